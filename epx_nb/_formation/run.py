@@ -108,8 +108,8 @@ def form_phalanxes(
         _, drawn = side_by_side([alone, dict if alpha is None else references], n_workers)
         levels = [screening_levels(drawn.get(m.name), alpha, m.greater_is_better) for m in metrics]
         screenings = []
-        for view, level in zip(views, levels, strict=True):
-            screenings.append(screen(groups, view, *level))
+        for metric, view, level in zip(metrics, views, levels, strict=True):
+            screenings.append(screen(groups, view, *level, metric.name))
             tick()
     screened = [[tuple(g) for g in table["group"][table["kept"]]] for table in screenings]
 

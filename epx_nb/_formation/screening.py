@@ -34,7 +34,7 @@ SCREENING_COLUMNS = ["group", "alone", "in_joint", "in_ensemble", "kept"]
 
 
 def screen(
-    groups: Sequence[Group], scores: Scores, median: float, threshold: float
+    groups: Sequence[Group], scores: Scores, median: float, threshold: float, metric: str
 ) -> pd.DataFrame:
     """A row for each group: its three strengths, and whether it is kept."""
     up, rows = sign(scores), []
@@ -47,8 +47,8 @@ def screen(
     table = pd.DataFrame(rows, columns=SCREENING_COLUMNS)
     if not table["kept"].any():
         warnings.warn(
-            "No column ranks better than chance, so the data look like noise. "
-            "Keeping the strongest one.",
+            f"No column ranks better than chance on {metric.upper()}, so by that metric the data "
+            "look like noise. Keeping the strongest one.",
             stacklevel=2,
         )
         table.loc[(up * table["alone"]).idxmax(), "kept"] = True
