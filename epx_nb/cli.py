@@ -23,7 +23,7 @@ class _Parser(argparse.ArgumentParser):
         tell(f"epx: error: {message}. See '{self.prog} --help'")
         self.exit(2)
 
-
+# %% ../nbs/api/cli/10_main.ipynb #3276ec84
 def _whole_number(least: int, most: float = float("inf")) -> Callable[[str], int]:
     def parse(text: str) -> int:
         if not text.isdecimal() or not least <= int(text) <= most:
@@ -136,7 +136,7 @@ def _add_method(parser: _Parser) -> None:
     )
     running.add_argument("--scheduler", metavar="ADDRESS", help="work on this Dask cluster")
 
-# %% ../nbs/api/cli/10_main.ipynb #e23e0bd1
+# %% ../nbs/api/cli/10_main.ipynb #94df5bc9
 def _add_score_options(parser: _Parser) -> None:
     parser.add_argument("--per-block", action="store_true", help="a CSV row for each block")
     parser.add_argument("--json", action="store_true", help="JSON, at full precision")

@@ -48,7 +48,7 @@ def describe(name: object, table: Bunch) -> list[str]:
     details = [*_roles(table).items(), *(("note", note) for note in table._notes)]
     return [f"{name}: {', '.join(counts)}", *(f"  {role:<9}{text}" for role, text in details)]
 
-# %% ../../nbs/api/cli/02_inputs.ipynb #90f57aba
+# %% ../../nbs/api/cli/02_inputs.ipynb #69452e67
 def _accepts_gaps(model: Any, fitted: bool) -> bool:
     if not fitted or not may_take_nan(getattr(model, "estimator", None)):
         return bool(get_tags(model).input_tags.allow_nan)
@@ -76,7 +76,7 @@ def read(arguments: Namespace, model: Any, *, fitted: bool, labelled: bool = Tru
         tell(*describe(arguments.data, table))
     return table
 
-
+# %% ../../nbs/api/cli/02_inputs.ipynb #cf8de341
 def apply_model(arguments: Namespace, labelled: bool) -> tuple[Any, Bunch, np.ndarray]:
     """The saved model, the table, and a score for each row. Larger scores rank first."""
     model = load_model(arguments.model)

@@ -46,7 +46,7 @@ def _kdd_lines(rows: pd.DataFrame) -> str:
     fields = zip(blocks, rows["id"].tolist(), rows["score"].tolist(), strict=True)
     return "".join(f"{block} {name} {score!r}\n" for block, name, score in fields)
 
-
+# %% ../../nbs/api/cli/04_rank.ipynb #b85c9184
 def run(arguments: Namespace) -> None:
     if (output := arguments.output) is not None and str(output) != "-":
         if output.suffix.lower() in (".xlsx", ".xls", ".ods", ".parquet"):

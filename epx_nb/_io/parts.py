@@ -104,7 +104,7 @@ def _classifier_fields(model: EPXClassifier) -> dict[str, Any]:
         "folds": model.folds_,
     }
 
-
+# %% ../../nbs/api/io/11_parts.ipynb #e2ab7f81
 def _check_fitted(model: Any) -> None:
     """What must hold of the attributes that the classifier and the ranker share."""
     width, classes = model.n_features_in_, model.classes_.tolist()
