@@ -674,6 +674,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                     'epx_nb/_ranking/members.py'),
                                          'epx_nb._ranking.members._out_of_fold': ( 'api/ranking/members.html#_out_of_fold',
                                                                                    'epx_nb/_ranking/members.py'),
+                                         'epx_nb._ranking.members.learners_for': ( 'api/ranking/members.html#learners_for',
+                                                                                   'epx_nb/_ranking/members.py'),
                                          'epx_nb._ranking.members.phalanx_member': ( 'api/ranking/members.html#phalanx_member',
                                                                                      'epx_nb/_ranking/members.py')},
             'epx_nb._ranking.mix': { 'epx_nb._ranking.mix.Mix': ('api/ranking/mix.html#mix', 'epx_nb/_ranking/mix.py'),

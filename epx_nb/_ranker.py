@@ -27,7 +27,7 @@ from ._engine.pool import count_workers
 from ._engine.workers import one_thread
 from ._formation.run import stage
 from ._ranking.loss import Contests
-from ._ranking.members import LEARNERS, Member, Training, phalanx_member
+from ._ranking.members import Member, Training, learners_for, phalanx_member
 from ._ranking.mix import fit_mix, with_fallback
 from ._ranking.smooth import Linear
 from ._ranking.storage import restore_model, restore_views, store_model
@@ -83,7 +83,8 @@ class EPXRanker(BaseEstimator):
     Attributes
     ----------
     weights_ : Series
-        Each member's share of the score. They add up to 1.
+        Each member's share of the score. They add up to 1. The voting trees are a member only
+        if there are at most 250 positives.
     cv_scores_ : DataFrame
         The scores of each member and of the mix, on the folds that tuned and weighted them, so
         they can flatter.
@@ -179,8 +180,9 @@ class EPXRanker(BaseEstimator):
 
     def _tune_learners(self, training: Training, seed: int) -> dict[str, Member]:
         members, threads = {}, ThreadPoolExecutor(count_workers(self.n_jobs))
-        with threads, stage("members", len(LEARNERS), self.verbose) as tick:
-            for name, learner in LEARNERS.items():
+        learners = learners_for(training.contests.positive.sum())
+        with threads, stage("members", len(learners), self.verbose) as tick:
+            for name, learner in learners.items():
                 width = self._views.width(learner.n_views)
                 members[name] = training.tune(learner, width, seed, threads.map)
                 tick()
@@ -192,11 +194,8 @@ class EPXRanker(BaseEstimator):
         flattery = np.array([member.flattery for member in members.values()])
         mix = fit_mix(scores.to_numpy()[training.rows], training.held_out, flattery)
         self.oof_scores_ = scores * mix.scales
-        fallback, n_positives = (
-            list(members).index("voting trees"),
-            training.contests.positive.sum(),
-        )
-        weights = with_fallback(mix.weights, fallback, n_positives)
+        is_fallback = scores.columns == "voting trees"
+        weights = with_fallback(mix.weights, is_fallback, training.contests.positive.sum())
         self.weights_ = pd.Series(weights, pd.Index(members, name="member"), name="weight")
         self._scales = mix.scales
         self._models = [member.model for member in members.values()]

@@ -50,6 +50,6 @@ def fit_mix(scores: np.ndarray, contests: Contests, flattery: np.ndarray | float
 _FALLBACK_POSITIVES = 10
 
 
-def with_fallback(weights: np.ndarray, fallback: int, n_positives: int) -> np.ndarray:
-    share = _FALLBACK_POSITIVES / (_FALLBACK_POSITIVES + n_positives)
-    return (1 - share) * weights + share * (np.arange(len(weights)) == fallback)
+def with_fallback(weights: np.ndarray, is_fallback: np.ndarray, n_positives: int) -> np.ndarray:
+    set_aside = is_fallback * _FALLBACK_POSITIVES / (_FALLBACK_POSITIVES + n_positives)
+    return (1 - set_aside.sum()) * weights + set_aside

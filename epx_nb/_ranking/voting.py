@@ -50,22 +50,15 @@ class Vote(Forest):
         return super().fits(width) and len(self.roots) > 0
 
 # %% ../../nbs/api/ranking/06_voting.ipynb #6aca641e
-_MOST_POSITIVES, _NEGATIVES_PER_POSITIVE = 250, 4
+_NEGATIVES_PER_POSITIVE = 4
 
 
 def _draw_rows(contests: Contests, rng: np.random.Generator) -> np.ndarray:
     """The positions of the rows to learn from, as (trees, rows)."""
-
-    def draw(rows: np.ndarray, count: int) -> np.ndarray:
-        weight = contests.weight[rows]
-        return rng.choice(rows, (_N_TREES, count), p=weight / weight.sum())
-
     positives, negatives = np.flatnonzero(contests.positive), np.flatnonzero(~contests.positive)
-    if len(positives) > _MOST_POSITIVES:
-        chosen = draw(positives, _MOST_POSITIVES)
-    else:
-        chosen = np.tile(positives, (_N_TREES, 1))
-    return np.hstack([chosen, draw(negatives, _NEGATIVES_PER_POSITIVE * chosen.shape[1])])
+    weight, shape = contests.weight[negatives], (_N_TREES, _NEGATIVES_PER_POSITIVE * len(positives))
+    drawn = rng.choice(negatives, shape, p=weight / weight.sum())
+    return np.hstack([np.tile(positives, (_N_TREES, 1)), drawn])
 
 
 def voting_path(table: np.ndarray, contests: Contests, seed: int) -> Iterator[tuple[str, Vote]]:
