@@ -250,5 +250,23 @@ def _dispatch(argv: Sequence[str] | None) -> None:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Run the `epx` command with the arguments `argv`, and return its exit status."""
+    """Run the `epx` command.
+
+    Parameters
+    ----------
+    argv : sequence of str, optional
+        The arguments after `epx`. By default, those of the running program.
+
+    Returns
+    -------
+    status : int
+        The exit status, which is 0 on success.
+
+    Examples
+    --------
+    >>> from epx_nb.cli import main
+    >>> main(["--version"])  # doctest: +ELLIPSIS
+    epx...
+    0
+    """
     return run(lambda: _dispatch(argv))

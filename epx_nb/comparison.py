@@ -84,7 +84,36 @@ def _mean_and_error(by_block: pd.DataFrame) -> pd.DataFrame:
 
 @dataclass(frozen=True)
 class Comparison:
-    """The result of `compare_held_out`."""
+    """The result of `compare_held_out`.
+
+    Parameters
+    ----------
+    predictions : DataFrame of shape (n_rows, n_models)
+        A held-out score for each row, in a column for each model.
+    block_scores : DataFrame
+        The metrics, indexed by model and block.
+    folds : ndarray of shape (n_rows,)
+        The outer fold of each row.
+
+    Attributes
+    ----------
+    scores : DataFrame
+        A row for each model: each metric's mean over blocks, and its standard error.
+
+    Examples
+    --------
+    >>> from epx_nb import EPXClassifier
+    >>> from epx_nb.comparison import compare_held_out
+    >>> from epx_nb.datasets import make_blocks
+    >>> blocks = make_blocks(n_blocks=9, random_state=0)
+    >>> X, y, groups = blocks.data, blocks.target, blocks.groups
+    >>> model = EPXClassifier(cv=3, random_state=0)
+    >>> result = compare_held_out(model, X, y, groups, cv=3, metrics="apr", random_state=0)
+    >>> result.predictions.shape, result.folds.shape
+    ((900, 2), (900,))
+    >>> result.differences().index.tolist()
+    ['EPXClassifier']
+    """
 
     predictions: pd.DataFrame  # a held-out score for each row, in a column for each model
     block_scores: pd.DataFrame  # the metrics, indexed by model and block
@@ -96,7 +125,18 @@ class Comparison:
         return _mean_and_error(self.block_scores)
 
     def differences(self, reference: str = _BASELINE) -> pd.DataFrame:
-        """Each other model's scores minus those of `reference`, with paired standard errors."""
+        """Each other model's scores minus those of `reference`, with paired standard errors.
+
+        Parameters
+        ----------
+        reference : str, default="logistic regression"
+            The name of the model to compare the others with.
+
+        Returns
+        -------
+        differences : DataFrame
+            A row for each other model, with the columns of `scores`.
+        """
         if reference not in self.predictions:
             raise ValueError(f"No model is named {reference!r}, only {list(self.predictions)}.")
         gaps = self.block_scores.sub(self.block_scores.loc[reference], level="block")
@@ -129,9 +169,47 @@ def compare_held_out(
 ) -> Comparison:
     """Refit each model without each fold of blocks, and score it on that fold.
 
-    `models` is an estimator, or a dict of them by name: those of this package, or any
-    scikit-learn classifier. `baseline` adds one logistic regression on all columns. `cv` is a
-    number of folds, drawn with `random_state`, or a splitter, or a list of splits.
+    Parameters
+    ----------
+    models : estimator, or dict of estimators by name
+        Those of this package, or any scikit-learn classifier. Copies of them are fitted.
+    X : array-like or sparse matrix of shape (n_rows, n_features)
+        The features.
+    y : array-like of shape (n_rows,)
+        The class of each row.
+    groups : array-like of shape (n_rows,), optional
+        The block of each row. Without blocks, the rows are split and each fold is scored as one.
+    cv : int, splitter or list of splits, default=5
+        The outer folds, or their number. They must keep each block whole.
+    metrics : str, Metric or iterable of them, default=("apr", "top1", "rkl")
+        What to measure in each block.
+    baseline : bool, default=True
+        Add one logistic regression on all columns, under the name `"logistic regression"`.
+    pos_label : label, optional
+        The positive class. By default the one that a model states, else as in `EPXClassifier`.
+    random_state : int, optional
+        Fixes the assignment to folds when `cv` is a number.
+    verbose : bool, default=False
+        Announce each fold on standard error.
+
+    Returns
+    -------
+    result : Comparison
+        The held-out predictions and their scores.
+
+    Examples
+    --------
+    >>> from epx_nb import EPXClassifier
+    >>> from epx_nb.comparison import compare_held_out
+    >>> from epx_nb.datasets import make_blocks
+    >>> blocks = make_blocks(n_blocks=9, random_state=0)
+    >>> X, y, groups = blocks.data, blocks.target, blocks.groups
+    >>> model = EPXClassifier(cv=3, random_state=0)
+    >>> result = compare_held_out(model, X, y, groups, cv=3, metrics="apr", random_state=0)
+    >>> result.scores.index.tolist()
+    ['EPXClassifier', 'logistic regression']
+    >>> result.scores.columns.tolist()
+    ['apr', 'apr_se']
     """
     X = X.tocsr() if sparse.issparse(X) else X if isinstance(X, pd.DataFrame) else np.asarray(X)
     named, chosen = _by_name(models, X, baseline), _as_metrics(metrics)

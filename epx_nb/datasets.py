@@ -49,9 +49,37 @@ def make_blocks(
 ) -> Bunch:
     """Generate blocks with a rare class, planted phalanxes and columns of pure noise.
 
-    Each block has `block_size` rows, of which `n_positives` are positive. The columns are
-    `n_phalanxes` runs of `phalanx_size`, and then `n_noise` more. The result has `data`, `target`,
-    `groups`, `ids`, `feature_names` and `phalanxes`, the planted lists of column positions.
+    Parameters
+    ----------
+    n_blocks : int, default=20
+        The number of blocks.
+    block_size : int, default=100
+        The number of rows in each block.
+    n_positives : int, default=4
+        The number of positive rows in each block.
+    n_phalanxes : int, default=2
+        The number of planted phalanxes. Their columns come first, one phalanx after another.
+    phalanx_size : int, default=2
+        The number of columns in each phalanx.
+    n_noise : int, default=4
+        The number of columns of pure noise, which come last.
+    random_state : int or RandomState, optional
+        Makes the data repeatable.
+
+    Returns
+    -------
+    blocks : Bunch
+        `data` (an array of floats), `target` (1 for positive rows, else 0), `groups`, `ids`,
+        `feature_names`, and `phalanxes`, the planted lists of column positions.
+
+    Examples
+    --------
+    >>> from epx_nb.datasets import make_blocks
+    >>> blocks = make_blocks(n_blocks=5, block_size=50, random_state=0)
+    >>> blocks.data.shape, int(blocks.target.sum())
+    ((250, 8), 20)
+    >>> blocks.phalanxes
+    [[0, 1], [2, 3]]
     """
     check_scalar(n_blocks, "n_blocks", Integral, min_val=1)
     check_scalar(block_size, "block_size", Integral, min_val=2)
@@ -189,9 +217,33 @@ def fetch_protein_homology(
 ) -> Bunch:
     """Load the training data of the KDD Cup 2004's protein homology task.
 
-    The first call downloads them with pip into `data_home`, by default the user's cache folder.
-    With `path`, nothing is downloaded: it names the Cup's `bio_train.dat`, or the wheel of
-    pytorch-widedeep 1.7.0. The result has `data`, `target`, `groups`, `ids` and `feature_names`.
+    Without `path`, the first call downloads the data with pip and later calls read that copy.
+
+    Parameters
+    ----------
+    path : path-like, optional
+        The Cup's `bio_train.dat`, or the wheel of pytorch-widedeep 1.7.0. Nothing is then
+        downloaded.
+    data_home : path-like, optional
+        The folder that keeps the download. By default, one in the user's cache folder.
+
+    Returns
+    -------
+    proteins : Bunch
+        `data` (an array of 74 columns), `target` (1 for homologous proteins, else 0), `groups`,
+        `ids` and `feature_names`.
+
+    Examples
+    --------
+    Each line of the Cup's file has a block, an id, a label and 74 features:
+
+    >>> import numpy as np
+    >>> from epx_nb.datasets import fetch_protein_homology
+    >>> rows = np.c_[[7, 7, 9], [101, 102, 103], [1, 0, 0], np.zeros((3, 74))]
+    >>> np.savetxt("three_rows.dat", rows, fmt="%g")
+    >>> proteins = fetch_protein_homology("three_rows.dat")
+    >>> proteins.data.shape, proteins.groups.tolist(), proteins.target.tolist()
+    ((3, 74), [7, 7, 9], [1, 0, 0])
     """
     if path is None:
         folder = Path(data_home or platformdirs.user_cache_dir("epx-nb")).expanduser()

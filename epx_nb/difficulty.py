@@ -42,9 +42,36 @@ def wins_by_difficulty(
 ) -> pd.DataFrame:
     """Count the positives that each of two rankings puts higher, by quartile of difficulty.
 
-    `y_scores` holds two arrays of scores by name. A positive's difficulty is its rank by
-    `reference` (by default the mean of the two scores) over the size of its block. The result
-    has a row per quarter: its range of difficulty, its positives, and the wins and ties.
+    A positive's difficulty is its rank by `reference` over the size of its block.
+
+    Parameters
+    ----------
+    y_true : array-like of shape (n_rows,)
+        The class of each row.
+    y_scores : dict or DataFrame
+        Two arrays of scores, by name. A higher score ranks first.
+    groups : array-like of shape (n_rows,), optional
+        The block of each row. By default all rows are one block.
+    reference : array-like of shape (n_rows,), optional
+        The scores that set the difficulty. By default, the mean of the two.
+    pos_label : label, optional
+        The positive class. By default 1 for labels 0 and 1, or -1 and 1, and else the rarer one.
+
+    Returns
+    -------
+    wins : DataFrame
+        A row for each quarter: its range of difficulty, its positives, and the wins and ties.
+
+    Examples
+    --------
+    >>> from epx_nb.difficulty import wins_by_difficulty
+    >>> y_true = [1, 1, 0, 1, 0, 1]
+    >>> y_scores = {"a": [9, 8, 7, 3, 4, 1], "b": [8, 7, 9, 4, 1, 2]}
+    >>> wins = wins_by_difficulty(y_true, y_scores)
+    >>> wins.index.tolist()
+    ['very easy', 'easy', 'hard', 'very hard']
+    >>> wins["a wins"].tolist(), wins["b wins"].tolist()
+    ([1, 1, 0, 0], [0, 0, 1, 1])
     """
     if not isinstance(y_scores, Mapping | pd.DataFrame) or len(y_scores.keys()) != 2:
         raise ValueError("y_scores must be a dict or DataFrame of two rankings, by name.")

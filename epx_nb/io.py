@@ -94,16 +94,51 @@ def read_table(
 ) -> Bunch:
     """Read CSV, TSV, Excel, Parquet, KDD Cup or SVMlight data, plain or gzipped.
 
-    `label`, `block` and `id` name those columns, if their names are not customary ones. Other
-    columns are features, except those in `ignore`; `keep` names features that resemble ids.
-    `positive` is the label, or labels, to rank first. `like` is a fitted model or an earlier
-    table whose columns and labels this file must match. `labelled=True` insists on labels and
-    `False` does not read them. `allow_missing` reads empty features as NaN. `encoding`,
-    `decimal` ("." or ",") and `sheet` settle what a file leaves open. An error message's
-    `--name` is the argument of that name here.
+    An error message's `--name` is the argument of that name here.
 
-    Returns a Bunch of `data` (a DataFrame of floats), `target` (1 for positive rows, else 0),
-    `groups` and `ids`. Each of the last three is None if the file has none.
+    Parameters
+    ----------
+    path : path-like
+        The file to read.
+    label, block, id : str, optional
+        The names of those columns, if they are not customary ones.
+    ignore : str or iterable of str, default=()
+        Columns to leave out. Every other column without a role is a feature.
+    keep : str or iterable of str, default=()
+        Columns that are features although they resemble ids.
+    positive : label or list of labels, optional
+        The label, or labels, to rank first.
+    like : fitted model or Bunch, optional
+        A model, or an earlier table, whose columns and labels this file must match.
+    labelled : bool, optional
+        True insists on labels and False does not read them. By default they are read if present.
+    allow_missing : bool, default=False
+        Read empty features as NaN instead of raising an error.
+    encoding : str, optional
+        The encoding of a text file. By default it is detected.
+    decimal : {".", ","}, optional
+        The decimal mark. By default it is detected.
+    sheet : str, optional
+        The name of the sheet to read from a workbook.
+
+    Returns
+    -------
+    table : Bunch
+        `data` (a DataFrame of floats), `target` (1 for positive rows, else 0), `groups` and
+        `ids`. Each of the last three is None if the file has none.
+
+    Examples
+    --------
+    >>> from epx_nb.io import read_table
+    >>> lines = ["site;assay;weight", "A;active;1,5", "A;inactive;2,25", "B;inactive;0,5"]
+    >>> with open("assays.csv", "w") as file:
+    ...     for line in lines:
+    ...         print(line, file=file)
+    >>> table = read_table("assays.csv", label="assay", block="site", positive="active")
+    >>> table.data["weight"].tolist()
+    [1.5, 2.25, 0.5]
+    >>> table.target.tolist(), table.groups.tolist()
+    ([1, 0, 0], ['A', 'A', 'B'])
     """
     known, keep = _layout_of(like), _as_list(keep)
     options = {"encoding": encoding, "decimal": decimal, "sheet": sheet}

@@ -41,10 +41,28 @@ def _per_block(
 
 # %% ../nbs/api/06_preprocessing.ipynb #b1e0d0cb
 def standardise_within_blocks(X: ArrayLike, groups: ArrayLike | None = None) -> Any:
-    """Give each column mean 0 and standard deviation 1 within each block of `groups`.
+    """Give each column mean 0 and standard deviation 1 within each block.
 
-    A column that is constant in a block becomes 0 there. Without `groups` all rows are one block.
-    A DataFrame comes back as a DataFrame with the same labels, anything else as an array.
+    A column that is constant in a block becomes 0 there.
+
+    Parameters
+    ----------
+    X : array-like of shape (n_rows, n_features)
+        The features.
+    groups : array-like of shape (n_rows,), optional
+        The block of each row. By default all rows are one block.
+
+    Returns
+    -------
+    standardised : ndarray or DataFrame of shape (n_rows, n_features)
+        A DataFrame with the same labels if `X` is one, else an array.
+
+    Examples
+    --------
+    >>> from epx_nb.preprocessing import standardise_within_blocks
+    >>> X = [[1, 5], [3, 5], [300, 0], [100, 8]]
+    >>> standardise_within_blocks(X, groups=["a", "a", "b", "b"]).tolist()
+    [[-1.0, 0.0], [1.0, 0.0], [1.0, -1.0], [-1.0, 1.0]]
     """
     values = check_array(X, dtype=np.float64, input_name="X")
     result = _per_block(_standardise, values, number_blocks(groups, len(values))[0])

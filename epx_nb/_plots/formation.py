@@ -44,7 +44,33 @@ def _formation(model: Any, metric: str | Metric | None) -> tuple[str, Formation]
 def plot_reference(
     model: Any, metric: str | Metric | None = None, *, ax: Axes | None = None
 ) -> Axes:
-    """Draw a metric's scores under random ranking, with the threshold that screening used."""
+    """Draw a metric's scores under random ranking, with the threshold that screening used.
+
+    Parameters
+    ----------
+    model : EPXClassifier
+        A model that was fitted with screening, so not with `alpha=None`.
+    metric : str or Metric, optional
+        Which of the model's metrics to show. By default, its first.
+    ax : matplotlib Axes, optional
+        Where to draw. By default, in a new figure.
+
+    Returns
+    -------
+    ax : matplotlib Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> from epx_nb import EPXClassifier
+    >>> from epx_nb.datasets import make_blocks
+    >>> from epx_nb.plots import plot_reference
+    >>> blocks = make_blocks(random_state=0)
+    >>> model = EPXClassifier(random_state=0).fit(blocks.data, blocks.target, groups=blocks.groups)
+    >>> ax = plot_reference(model, "apr")
+    >>> ax.get_xlabel()
+    'APR of a random ranking'
+    """
     name, formation = _formation(model, metric)
     if formation.reference is None or formation.threshold is None:
         raise ValueError("The model has no reference: it was fitted with alpha=None.")
@@ -143,6 +169,33 @@ def plot_merge_tree(
     """Draw one metric's merges, marking phalanxes and what was filtered or screened out.
 
     A leaf of several columns, from `initial_groups`, is named as "first +2".
+
+    Parameters
+    ----------
+    model : EPXClassifier
+        A fitted model.
+    metric : str or Metric, optional
+        Which of the model's metrics to show. By default, its first.
+    feature_names : iterable of str, optional
+        A name for each column. By default, the names seen in `fit`, or else the positions.
+    ax : matplotlib Axes, optional
+        Where to draw. By default, in a new figure.
+
+    Returns
+    -------
+    ax : matplotlib Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> from epx_nb import EPXClassifier
+    >>> from epx_nb.datasets import make_blocks
+    >>> from epx_nb.plots import plot_merge_tree
+    >>> blocks = make_blocks(random_state=0)
+    >>> model = EPXClassifier(random_state=0).fit(blocks.data, blocks.target, groups=blocks.groups)
+    >>> ax = plot_merge_tree(model, "rkl", feature_names=blocks.feature_names)
+    >>> ax.get_ylabel()
+    'Merge step for RKL'
     """
     name, formation = _formation(model, metric)
     names, leaves = _column_names(model, feature_names), _leaves(formation)
@@ -181,7 +234,33 @@ def _map_rows(name: str, formation: Formation) -> list[tuple[str, list[int], str
 def plot_phalanx_map(
     model: Any, *, feature_names: Iterable[Any] | None = None, ax: Axes | None = None
 ) -> Axes:
-    """Draw which columns each metric's phalanxes hold, and which it filtered or screened out."""
+    """Draw which columns each metric's phalanxes hold, and which it filtered or screened out.
+
+    Parameters
+    ----------
+    model : EPXClassifier
+        A fitted model.
+    feature_names : iterable of str, optional
+        A name for each column. By default, the names seen in `fit`, or else the positions.
+    ax : matplotlib Axes, optional
+        Where to draw. By default, in a new figure.
+
+    Returns
+    -------
+    ax : matplotlib Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> from epx_nb import EPXClassifier
+    >>> from epx_nb.datasets import make_blocks
+    >>> from epx_nb.plots import plot_phalanx_map
+    >>> blocks = make_blocks(random_state=0)
+    >>> model = EPXClassifier(random_state=0).fit(blocks.data, blocks.target, groups=blocks.groups)
+    >>> ax = plot_phalanx_map(model, feature_names=blocks.feature_names)
+    >>> [label.get_text() for label in ax.get_xticklabels()[:3]]
+    ['signal1_1', 'signal1_2', 'signal2_1']
+    """
     sections = [_map_rows(plain(m.upper(), 24), f) for m, f in _formations(model).items()]
     rows, names = list(chain(*sections)), _column_names(model, feature_names)
 

@@ -52,7 +52,34 @@ def plot_densities(
 ) -> Axes:
     """Draw the density of one column among positives (solid) and among negatives (dashed).
 
-    `label` names the column; a pandas Series brings its own name.
+    Parameters
+    ----------
+    y_true : array-like of shape (n_rows,)
+        The class of each row.
+    values : array-like of shape (n_rows,)
+        The column.
+    label : str, optional
+        The column's name. A pandas Series brings its own.
+    class_names : (str, str), default=("positives", "negatives")
+        What to call the positive and the negative class.
+    pos_label : label, optional
+        The positive class. By default 1 for labels 0 and 1, or -1 and 1, and else the rarer one.
+    ax : matplotlib Axes, optional
+        Where to draw. By default, in a new figure.
+
+    Returns
+    -------
+    ax : matplotlib Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> from epx_nb.datasets import make_blocks
+    >>> from epx_nb.plots import plot_densities
+    >>> blocks = make_blocks(random_state=0)
+    >>> ax = plot_densities(blocks.target, blocks.data[:, 0], label="First column")
+    >>> [line.get_label() for line in ax.lines]
+    ['positives (80)', 'negatives (1,920)']
     """
     positive = positives_of(y_true, pos_label)
     numbers = named_scores({"values": values}, len(positive))["values"]
@@ -85,7 +112,32 @@ def plot_hit_curves(
 ) -> Axes:
     """Draw the hit curves of one block, between the ideal and the random ranking's.
 
-    `y_score` is one array of scores, or several by name in a dict or DataFrame.
+    Parameters
+    ----------
+    y_true : array-like of shape (n_rows,)
+        The class of each row.
+    y_score : array-like of shape (n_rows,), dict or DataFrame
+        One array of scores, or several by name. A higher score ranks first.
+    max_rank : int, optional
+        How far down the list to draw. By default, to its end.
+    log : bool, default=False
+        Put the ranks on a logarithmic axis.
+    pos_label : label, optional
+        The positive class. By default 1 for labels 0 and 1, or -1 and 1, and else the rarer one.
+    ax : matplotlib Axes, optional
+        Where to draw. By default, in a new figure.
+
+    Returns
+    -------
+    ax : matplotlib Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> from epx_nb.plots import plot_hit_curves
+    >>> ax = plot_hit_curves([1, 0, 1, 0], {"a": [4, 3, 2, 1], "b": [2, 4, 3, 1]})
+    >>> [line.get_label() for line in ax.lines]
+    ['a', 'b', 'ideal', 'random']
     """
     positive = positives_of(y_true, pos_label)
     several = y_score if isinstance(y_score, Mapping | pd.DataFrame) else {"ranking": y_score}
@@ -151,7 +203,35 @@ def plot_diversity(
 ) -> np.ndarray:
     """Draw `second`'s probabilities against `first`'s, with each corner's share of the class.
 
-    `ax` is a pair of axes: one for the positives and one for the negatives.
+    Parameters
+    ----------
+    y_true : array-like of shape (n_rows,)
+        The class of each row.
+    first, second : array-like of shape (n_rows,)
+        Two models' probabilities of the positive class.
+    names : (str, str), default=("First model", "Second model")
+        What to call the two models.
+    class_names : (str, str), default=("positives", "negatives")
+        What to call the positive and the negative class.
+    corner : float, default=0.2
+        The side of the square in each corner, above 0 and at most 0.5.
+    pos_label : label, optional
+        The positive class. By default 1 for labels 0 and 1, or -1 and 1, and else the rarer one.
+    ax : pair of matplotlib Axes, optional
+        Where to draw the positives and the negatives. By default, in a new figure.
+
+    Returns
+    -------
+    axes : ndarray of shape (2,)
+        The axes of the positives and of the negatives.
+
+    Examples
+    --------
+    >>> from epx_nb.plots import plot_diversity
+    >>> first, second = [0.9, 0.1, 0.1, 0.3, 0.0], [0.1, 0.9, 0.1, 0.0, 0.2]
+    >>> axes = plot_diversity([1, 1, 0, 0, 0], first, second, names=("APR", "RKL"))
+    >>> [ax.get_title() for ax in axes]
+    ['2 positives', '3 negatives']
     """
     positive = positives_of(y_true, pos_label)
     x, y = named_scores({"first": first, "second": second}, len(positive)).values()
