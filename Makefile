@@ -9,7 +9,7 @@ HEAVY := bench jupyter
 EXTRAS := $(filter-out $(HEAVY),$(shell sed -n 's/^\([a-z]*\)_requirements *=.*/\1/p' settings.ini))
 comma := ,
 
-.PHONY: help demo jupyter test test-paper lint current export docs preview run bench clean
+.PHONY: help demo jupyter test test-paper lint current interface export docs preview run bench clean
 
 help:
 	@sed -n 's/^\([a-z-]*\):.*## /\1|/p' Makefile | awk -F '|' '{printf "make %-11s %s\n", $$1, $$2}'
@@ -34,6 +34,9 @@ lint: $(VENV)/.dev ## Run ruff on all code and mypy on the package
 
 current: $(VENV)/.dev ## Check that epx_nb/ and README.md match the notebooks
 	@$(RUN) python -m tools.check_current
+
+interface: $(VENV)/.dev ## Check that released names, arguments and flags hold (RECORD=commit adds a release)
+	@$(RUN) python -m tools.interface $(if $(RECORD),--record "$(RECORD)")
 
 export: $(VENV)/.dev ## Format and clean the notebooks, then write epx_nb/ and README.md from them
 	@$(RUN) ruff format --quiet
