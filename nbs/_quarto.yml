@@ -2,7 +2,7 @@
 project:
   type: website
   output-dir: ../_docs
-  resources: [CITATION.cff]
+  resources: [CITATION.cff, STIXTwoMath-Regular.ttf]
 
 website:
   title: epx-nb
@@ -17,7 +17,7 @@ website:
 
 format:
   html:
-    theme: cosmo
+    theme: default # most of the others load a font from another host
     css: styles.css
     toc: true
     code-copy: true

@@ -15,8 +15,11 @@ from tools.notebooks import NBS, directives, find, read
 
 WIDTH = 88
 SECTION = re.compile(r"^(\w[\w ]*)\n-{3,}\n", re.MULTILINE)
-FIELD = re.compile(r"^(\S.*?)(?: : (.*))?\n((?: +.*\n?)+)", re.MULTILINE)
-CODE_OR_STRING = re.compile(r'`[^`]*`|("[^"\s]*")')
+TABLES = {"Parameters", "Attributes", "Returns", "Yields", "Raises", "Warns"}
+FIELD = re.compile(r"^(\S.*)((?:\n+ +.*)*)", re.MULTILINE)
+EXAMPLE = re.compile(r"^(>>> .*(?:\n.+)*)", re.MULTILINE)
+DOCTEST_FLAG = re.compile(r" *# doctest:.*")
+CODE_OR_STRING = re.compile(r'`[^`]*`|("[^"`\n]*")')
 
 
 def pages() -> dict[Path, str]:
@@ -52,11 +55,18 @@ def _entry(member: Any, notebooks: dict[str, Path]) -> str:
     if notebook := notebooks.get(member.__module__):
         parts.append(f"[How it works](../{notebook.as_posix()})")
     if inspect.isclass(member):
-        for name, method in inspect.getmembers(member, inspect.isfunction):
-            own = method.__module__.startswith("epx_nb") and method.__doc__
-            if own and not name.startswith("_"):
-                parts += [f"### {member.__name__}.{name}", *_described(name, method)]
+        for name, method in _methods(member):
+            heading = f"{member.__name__}.{name}".replace("__", r"\_\_")
+            parts += [f"### {heading}", *_described(name, method)]
     return "\n\n".join(parts)
+
+
+def _methods(cls: type) -> Iterator[tuple[str, Any]]:
+    """The public methods that the package wrote, in the class or in any of its bases."""
+    for name, method in inspect.getmembers(cls, inspect.isroutine):
+        is_public = name == "__call__" or not name.startswith("_")
+        if is_public and method.__module__.startswith("epx_nb") and method.__doc__:
+            yield name, method
 
 
 def _described(name: str, member: Any) -> list[str]:
@@ -64,20 +74,44 @@ def _described(name: str, member: Any) -> list[str]:
 
 
 def _markdown(docstring: str) -> str:
-    """Turn numpydoc sections of names and descriptions into tables, and strings into code."""
-    text = CODE_OR_STRING.sub(lambda found: f"`{found[1]}`" if found[1] else found[0], docstring)
-    opening, *sections = SECTION.split(text)
-    parts = [opening]
+    """A numpydoc docstring, with its lists of names as tables and its examples as code."""
+    opening, *sections = SECTION.split(docstring)
+    parts = [_prose(opening)]
     for title, body in zip(sections[::2], sections[1::2], strict=True):
-        rows = [
-            [f"`{name}`", kind, " ".join(meaning.split())]
-            for name, kind, meaning in FIELD.findall(body)
-        ]
-        table = [[title, "Type", "Meaning"], ["---"] * 3, *rows]
-        lines = [" | ".join(cell.replace("|", r"\|") for cell in row) for row in table]
-        parts.append("\n".join(f"| {line} |" for line in lines) if rows else f"**{title}**")
-        parts.append(FIELD.sub("", body))
+        if title in TABLES:
+            parts.append(_table(title, body))
+        else:
+            parts += [f"**{title}**", _text_with_examples(body)]
     return "\n\n".join(parts)
+
+
+def _prose(text: str) -> str:
+    """Mark quoted strings as code, so that their quotes stay straight."""
+    return CODE_OR_STRING.sub(lambda found: f"`{found[1]}`" if found[1] else found[0], text)
+
+
+def _text_with_examples(text: str) -> str:
+    pieces = EXAMPLE.split(text)
+    pieces[::2] = map(_prose, pieces[::2])
+    pieces[1::2] = (f"```pycon\n{DOCTEST_FLAG.sub('', code)}\n```" for code in pieces[1::2])
+    return "\n\n".join(pieces)
+
+
+def _table(title: str, body: str) -> str:
+    """Each `name : type` and its indented description. Unindented sentences follow the table."""
+    rows, remarks = [], []
+    for line, indented in FIELD.findall(body):
+        name, _, kind = line.partition(" : ")
+        if not kind and not indented:
+            remarks.append(line)
+            continue
+        if not kind and title in {"Returns", "Yields"}:  # a result may have a type and no name
+            name, kind = "", name
+        rows.append([name and f"`{name}`", _prose(kind), _prose(" ".join(indented.split()))])
+    cells = [[title, "Type", "Meaning"], ["---"] * 3, *rows]
+    lines = ["| " + " | ".join(cell.replace("|", r"\|") for cell in row) + " |" for row in cells]
+    table = ["::: {.fields}", *lines, ":::"] if rows else [f"**{title}**"]
+    return "\n".join([*table, "", _prose("\n".join(remarks))])
 
 
 def _signature(name: str, member: Any) -> str:

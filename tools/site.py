@@ -1,7 +1,7 @@
 """Build the site in _docs/ from the notebooks and their stored outputs. No notebook is run.
 
 Pages are staged in _proc/ and rendered by smalldocs, which needs nothing beyond Python.
-A broken link fails the build.
+The build fails on a broken link, a bad formula, or anything loaded from another host.
 """
 
 import base64
@@ -19,10 +19,11 @@ import yaml
 from nbformat import NotebookNode
 from PIL import Image
 
-from tools import reference
+from tools import formulas, links, reference
 from tools.notebooks import NBS, find, read, shown_cells
 
 STAGE = Path("_proc")
+SITE = Path("_docs")
 SCREEN_DPI = 100
 FROM_ROOT = ["CONTRIBUTING.md", "CITATION.cff"]
 # Folders' titles, in sidebar order. A folder that is not listed comes last, under its own name.
@@ -33,11 +34,17 @@ SECTIONS = {
     "reference": "Reference",
     "api": "The source, explained",
     "checks": "Checks",
+    "metrics": "Metrics",
+    "fitting": "The steps of a fit",
     "formation": "Formation",
-    "engine": "The engine",
-    "ranking": "The ranker's parts",
+    "engine": "Evaluating subsets",
+    "solver": "The solver",
+    "parallel": "Running in parallel",
+    "ranking": "The ranker's members",
+    "columns": "Columns",
+    "tables": "Reading tables",
+    "storage": "Model files and checkpoints",
     "plots": "Plots",
-    "io": "Files",
     "report": "The report",
     "cli": "The command line",
 }
@@ -83,8 +90,9 @@ def page_of(path: Path) -> str:
 
 
 def files_in(pages: list[Path], folder: Path) -> list[str]:
-    own = sorted((page for page in pages if page.parent == folder), key=lambda page: page.stem)
-    return [page.as_posix() for page in own if page.name != "index.ipynb"]
+    own = [page for page in pages if page.parent == folder and page != Path("index.ipynb")]
+    own.sort(key=lambda page: (page.stem != "index", page.stem))
+    return [page.as_posix() for page in own]
 
 
 def sections_in(pages: list[Path], folder: Path) -> list[dict[str, Any]]:
@@ -107,11 +115,13 @@ def sidebar(pages: list[Path]) -> list[Any]:
 def stage() -> None:
     shutil.rmtree(STAGE, ignore_errors=True)
     shutil.copytree(NBS, STAGE, ignore=shutil.ignore_patterns("*.ipynb", ".*", "index_files"))
+    shutil.copy(formulas.FONT, STAGE)
     pages = {path.relative_to(NBS): page_of(path) for path in find(NBS)} | reference.pages()
     for path in map(Path, FROM_ROOT):
         shutil.copy(path, STAGE)
         if path.suffix == ".md":
-            pages[path] = with_front_matter(path.read_text(encoding="utf-8"), path)
+            text = path.read_text(encoding="utf-8").replace(f"]({NBS}/", "](")
+            pages[path] = with_front_matter(text, path)
     for path, text in pages.items():
         (STAGE / path).parent.mkdir(parents=True, exist_ok=True)
         (STAGE / path).write_text(text, encoding="utf-8")
@@ -121,6 +131,16 @@ def stage() -> None:
     (STAGE / "_quarto.yml").write_text(yaml.safe_dump(config), encoding="utf-8")
 
 
-if __name__ == "__main__":
+def build() -> list[str]:
+    """Write the site, and return what is wrong with it or with the Markdown files at the root."""
     stage()
-    sys.exit(subprocess.run(["smalldocs", "render", STAGE, "--quiet", "--strict"]).returncode)
+    shutil.rmtree(SITE, ignore_errors=True)  # an old page would hide a broken link
+    rendered = subprocess.run(["smalldocs", "render", STAGE, "--quiet", "--strict"])
+    problems = ["smalldocs reported the problems above."] if rendered.returncode else []
+    problems += formulas.convert(SITE)
+    served = sorted(path for path in SITE.rglob("*") if path.suffix in {".html", ".css", ".svg"})
+    return problems + links.check(SITE, served) + links.check(Path(), sorted(Path().glob("*.md")))
+
+
+if __name__ == "__main__":
+    sys.exit("\n".join(build()) or None)
