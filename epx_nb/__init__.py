@@ -5,13 +5,13 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from epx_nb._classifier import EPXClassifier
-    from epx_nb._io.models import load_model
+    from epx_nb._loading import load_model
     from epx_nb._ranker import EPXRanker
 
 __all__ = ["EPXClassifier", "EPXRanker", "load_model"]
 
 # Imported at first use, so that `epx --help` does not wait for scikit-learn and numba.
-_HOMES = {"EPXClassifier": "_classifier", "EPXRanker": "_ranker", "load_model": "_io.models"}
+_HOMES = {"EPXClassifier": "_classifier", "EPXRanker": "_ranker", "load_model": "_loading"}
 
 
 def __getattr__(name: str) -> Any:

@@ -14,7 +14,7 @@ import pandas as pd
 
 from .fit import build_model, cluster, read_training
 from .terminal import aligned, counted, show
-from .._wording import DIRECTIONS, METRICS, format_cell, model_name
+from .._report.wording import DIRECTIONS, METRICS, format_cell, model_name
 from ..comparison import Comparison, compare_held_out
 
 # %% ../../nbs/api/cli/07_cv.ipynb #3a73625e

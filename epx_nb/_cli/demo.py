@@ -16,7 +16,7 @@ from sklearn.utils import Bunch
 from .. import EPXClassifier
 from .results import show_phalanxes
 from .terminal import aligned, counted, show, tell
-from .._wording import CAVEAT, DIRECTIONS, METRICS, format_cell
+from .._report.wording import CAVEAT, DIRECTIONS, METRICS, format_cell
 from ..datasets import fetch_protein_homology
 
 # %% ../../nbs/api/cli/09_demo.ipynb #6b948fa9

@@ -25,8 +25,7 @@ from .. import EPXClassifier, EPXRanker
 from .inputs import read
 from .results import show_model
 from .terminal import tell
-from .._io.models import save_model
-from .._io.output import check_writable
+from .._storage.writing import check_writable
 
 # %% ../../nbs/api/cli/03_fit.ipynb #aee5c383
 def _learner(name: str | None) -> Any:
@@ -93,11 +92,11 @@ def read_training(arguments: Namespace, model: Any) -> Bunch:
 # %% ../../nbs/api/cli/03_fit.ipynb #e6569eb5
 def _save(model: Any, path: Path) -> None:
     try:
-        save_model(model, path)
+        model.save(path)
     except OSError as error:
         try:
             spare = Path(tempfile.mkdtemp(prefix="epx-"), path.name)
-            save_model(model, spare)
+            model.save(spare)
         except OSError:
             raise error from None
         raise OSError(f"{error}. The model is in {spare} instead") from None

@@ -16,10 +16,10 @@ from sklearn.utils import Bunch, get_tags
 
 from .terminal import counted, tell
 from .._engine.estimators import may_take_nan
-from .._io.models import load_model
-from .._io.roles import listing
+from .._loading import load_model
+from .._metrics.scorers import ranking_scores
+from .._tables.roles import listing
 from ..io import read_table
-from ..metrics import _ranking
 
 # %% ../../nbs/api/cli/02_inputs.ipynb #b8134dac
 def _roles(table: Bunch) -> dict[str, str]:
@@ -86,7 +86,7 @@ def apply_model(arguments: Namespace, labelled: bool) -> tuple[Any, Bunch, np.nd
         warnings.warn(f"the model was fitted with blocks. {advice}", stacklevel=2)
     X = table.data if hasattr(model, "feature_names_in_") else table.data.to_numpy()
     groups = np.zeros(len(X)) if table.groups is None else table.groups
-    scores = _ranking(model, X, groups, model.pos_label_)
+    scores = ranking_scores(model, X, groups, model.pos_label_)
     if not np.isfinite(scores).all():
         row = np.isfinite(scores).argmin() + 1
         raise ValueError(f"{arguments.data}: row {row} of the data has values too large to score")

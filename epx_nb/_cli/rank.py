@@ -16,7 +16,7 @@ from sklearn.utils import Bunch
 from .inputs import apply_model
 from .results import write_csv, write_text
 from .terminal import counted
-from .._io.output import check_writable
+from .._storage.writing import check_writable
 
 # %% ../../nbs/api/cli/04_rank.ipynb #9444dd32
 def ranked(table: Bunch, scores: np.ndarray, top: int | None = None) -> pd.DataFrame:

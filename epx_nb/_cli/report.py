@@ -11,8 +11,8 @@ from argparse import Namespace
 from .inputs import apply_model
 from .results import write_text
 from .terminal import tell
-from .._io.output import check_writable
 from .._report.page import report_page
+from .._storage.writing import check_writable
 
 # %% ../../nbs/api/cli/08_report.ipynb #098f6345
 def run(arguments: Namespace) -> None:

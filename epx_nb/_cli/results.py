@@ -15,8 +15,8 @@ from typing import Any
 import pandas as pd
 
 from .terminal import aligned, counted, show
-from .._io.output import spreadsheet_text, write_bytes
-from epx_nb._wording import (
+from .._report.escaping import spreadsheet_text
+from epx_nb._report.wording import (
     CAVEAT,
     DIRECTIONS,
     is_ranker,
@@ -25,6 +25,7 @@ from epx_nb._wording import (
     step_table,
     text_table,
 )
+from .._storage.writing import write_bytes
 
 # %% ../../nbs/api/cli/01_results.ipynb #daca1296
 def show_frame(title: str, frame: pd.DataFrame) -> None:

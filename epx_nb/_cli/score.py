@@ -15,12 +15,13 @@ import pandas as pd
 
 from .results import write_csv
 from .terminal import aligned, counted, show, tell
-from .._io.formats import read_any
-from .._io.grid import Grid
-from .._io.labels import read_blocks, read_target
-from .._io.numbers import to_matrix
-from .._io.roles import Layout, assign_roles, listing
-from .._wording import METRICS
+from .._report.wording import METRICS
+from .._storage.layout import Layout
+from .._tables.formats import read_any
+from .._tables.grid import Grid
+from .._tables.labels import read_blocks, read_target
+from .._tables.numbers import to_matrix
+from .._tables.roles import assign_roles, listing
 from ..metrics import block_scores
 
 # %% ../../nbs/api/cli/05_score.ipynb #f6db2470

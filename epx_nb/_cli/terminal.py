@@ -17,7 +17,7 @@ from contextlib import suppress
 from functools import partial
 from typing import Any
 
-from .._io.output import printable
+from .._report.escaping import printable
 
 # %% ../../nbs/api/cli/00_terminal.ipynb #d3b71215
 def show(*lines: str) -> None:

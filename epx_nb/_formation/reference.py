@@ -10,9 +10,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._blocks import Blocks
-from .._hits import COUNTED, SHORTLIST, counted_metrics
-from ..metrics import Metric, _call_by_block, _is_counted
+from .._metrics.blocks import Blocks
+from .._metrics.hits import COUNTED, SHORTLIST, counted_metrics
+from .._metrics.metric import Metric, call_by_block, is_counted
 
 # %% ../../nbs/api/formation/02_reference.ipynb #cc0e92bc
 def random_counts(
@@ -29,12 +29,12 @@ def score_draws(metrics: Sequence[Metric], ahead: np.ndarray, size: int) -> np.n
     shape = np.full(n_draws, size), np.full(n_draws, n_positives)
     table = counted_metrics(ahead.ravel(), ahead.ravel(), *shape, SHORTLIST)
     scores = dict(zip(COUNTED, table, strict=True))
-    if others := [metric for metric in metrics if not _is_counted(metric)]:
+    if others := [metric for metric in metrics if not is_counted(metric)]:
         positive = np.zeros((n_draws, size), dtype=bool)
         np.put_along_axis(positive, ahead + np.arange(n_positives), True, axis=1)
         draws = Blocks.arrange(positive.ravel(), np.arange(n_draws).repeat(size))
         falling = np.tile(np.linspace(1, 0, size + 2)[1:-1], n_draws)
-        scores |= {metric.name: _call_by_block(metric, falling, draws) for metric in others}
+        scores |= {metric.name: call_by_block(metric, falling, draws) for metric in others}
     return np.array([scores[metric.name] for metric in metrics])
 
 # %% ../../nbs/api/formation/02_reference.ipynb #2b231975

@@ -20,8 +20,8 @@ def union(left: Group, right: Group) -> Group:
 
 class Scores(Protocol):
     greater_is_better: bool
-    appetite: int  # how many subsets are worth preparing at once
-    exhaustive: bool  # if set, `ceilings` are exact scores
+    prefetch: int  # how many subsets are worth preparing at once
+    exhaustive: bool  # if set, `bounds` are exact scores
 
     def joint(self, subsets: Sequence[Group]) -> list[float]:
         """The score of one model on each subset."""
@@ -29,7 +29,7 @@ class Scores(Protocol):
     def prepare(self, subset: Group) -> None:
         """`joint` will soon be asked about this subset."""
 
-    def ceilings(self, pairs: Sequence[tuple[Group, Group]]) -> list[float]:
+    def bounds(self, pairs: Sequence[tuple[Group, Group]]) -> list[float]:
         """For each pair's union, a score that `joint` will not beat. It may be cheaper to get."""
 
     def ensemble(self, left: Group, right: Group) -> float:
@@ -62,7 +62,7 @@ class ScoreTable:
     ensembles: dict[tuple[Group, Group], float] = field(default_factory=dict)
     otherwise: float = 0.0
     greater_is_better: bool = True
-    appetite: int = 1
+    prefetch: int = 1
     exhaustive: bool = False
 
     def joint(self, subsets: Sequence[Group]) -> list[float]:
@@ -71,7 +71,7 @@ class ScoreTable:
     def prepare(self, subset: Group) -> None:
         pass
 
-    def ceilings(self, pairs: Sequence[tuple[Group, Group]]) -> list[float]:
+    def bounds(self, pairs: Sequence[tuple[Group, Group]]) -> list[float]:
         return self.joint([union(*pair) for pair in pairs])
 
     def ensemble(self, left: Group, right: Group) -> float:

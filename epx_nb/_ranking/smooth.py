@@ -13,7 +13,7 @@ import numpy as np
 from scipy.optimize import minimize
 
 from .._jit import kernel
-from .loss import Contests
+from .loss import Targets
 
 # %% ../../nbs/api/ranking/03_smooth.ipynb #0e20b1b3
 @kernel()
@@ -48,18 +48,18 @@ def _with_ridge(
     return minimize(penalised, start, jac=True, method="L-BFGS-B", options={"maxiter": 60}).x
 
 # %% ../../nbs/api/ranking/03_smooth.ipynb #fd2bd831
-def fit_linear(table: np.ndarray, contests: Contests, C: float, start: np.ndarray) -> Linear:
+def fit_linear(table: np.ndarray, targets: Targets, C: float, start: np.ndarray) -> Linear:
     def loss(coef: np.ndarray) -> tuple[float, np.ndarray]:
-        value, slope, _ = contests.loss(table @ coef)
-        return value, slope @ table
+        value, gradient, _ = targets.loss(table @ coef)
+        return value, gradient @ table
 
     return Linear(_with_ridge(loss, start, C))
 
 
-def linear_path(table: np.ndarray, contests: Contests, seed: int) -> Iterator[tuple[str, Linear]]:
+def linear_path(table: np.ndarray, targets: Targets, seed: int) -> Iterator[tuple[str, Linear]]:
     model = Linear(np.zeros(table.shape[1]))
     for C in 0.001, 0.003, 0.01, 0.03, 0.1, 1, 10:
-        model = fit_linear(table, contests, C, model.coef)
+        model = fit_linear(table, targets, C, model.coef)
         yield f"C = {C}", model
 
 # %% ../../nbs/api/ranking/03_smooth.ipynb #79b3f0c1
@@ -85,16 +85,16 @@ def _unpack(weights: np.ndarray) -> Network:
     return Network(rows[:-2], rows[-2], rows[-1])
 
 
-def network_path(table: np.ndarray, contests: Contests, seed: int) -> Iterator[tuple[str, Network]]:
+def network_path(table: np.ndarray, targets: Targets, seed: int) -> Iterator[tuple[str, Network]]:
     table = table.astype(np.float32)
 
     def loss(weights: np.ndarray) -> tuple[float, np.ndarray]:
         net = _unpack(weights.astype(np.float32))
         units = np.maximum(table @ net.hidden + net.bias, 0)
-        value, slope, _ = contests.loss(units @ net.output)
-        slope = slope.astype(np.float32)
-        back = (units > 0) * np.outer(slope, net.output)
-        return value, np.vstack([table.T @ back, back.sum(axis=0), slope @ units]).ravel()
+        value, gradient, _ = targets.loss(units @ net.output)
+        gradient = gradient.astype(np.float32)
+        back = (units > 0) * np.outer(gradient, net.output)
+        return value, np.vstack([table.T @ back, back.sum(axis=0), gradient @ units]).ravel()
 
     start = np.random.default_rng(seed).normal(scale=0.05, size=(table.shape[1] + 2, _UNITS))
     start[:-2][~table.any(axis=0)] = 0  # a constant column must not matter if it varies later

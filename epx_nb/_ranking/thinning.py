@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import brentq
 
-from .loss import Contests
+from .loss import Targets
 from .smooth import fit_linear
 
 # %% ../../nbs/api/ranking/04_thinning.ipynb #86aa2c88
@@ -26,21 +26,21 @@ _MIN_NEGATIVES, _NEGATIVES_PER_POSITIVE = 20_000, 15
 
 
 def thin(
-    table: np.ndarray, contests: Contests, rng: np.random.Generator
-) -> tuple[np.ndarray, Contests]:
-    """The positions of the rows to learn from, and their contests, reweighted."""
-    negative = ~contests.positive
-    budget = max(_MIN_NEGATIVES, _NEGATIVES_PER_POSITIVE * int(contests.positive.sum()))
+    table: np.ndarray, targets: Targets, rng: np.random.Generator
+) -> tuple[np.ndarray, Targets]:
+    """The positions of the rows to learn from, and their targets, reweighted."""
+    negative = ~targets.positive
+    budget = max(_MIN_NEGATIVES, _NEGATIVES_PER_POSITIVE * int(targets.positive.sum()))
     if negative.sum() <= budget:
-        return np.arange(len(table)), contests
+        return np.arange(len(table)), targets
 
-    def draw(chance_of_negatives: np.ndarray | float) -> tuple[np.ndarray, Contests]:
+    def draw(chance_of_negatives: np.ndarray | float) -> tuple[np.ndarray, Targets]:
         chance = np.ones(len(table))
         chance[negative] = chance_of_negatives
         rows = np.flatnonzero(rng.random(len(table)) < chance)
-        return rows, replace(contests, weight=contests.weight / chance).take(rows)
+        return rows, replace(targets, weight=targets.weight / chance).take(rows)
 
     rows, sample = draw(budget / negative.sum())
     pilot = fit_linear(table[rows], sample, C=0.01, start=np.zeros(table.shape[1]))
-    scores = pd.Series(pilot.score(table)[negative]).groupby(contests.block[negative])
+    scores = pd.Series(pilot.score(table)[negative]).groupby(targets.block[negative])
     return draw(_chances(scores.rank(ascending=False, pct=True).to_numpy(), budget))

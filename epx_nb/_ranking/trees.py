@@ -14,7 +14,7 @@ from typing import Any, Self
 import numpy as np
 
 from .._jit import kernel
-from .loss import Contests
+from .loss import Targets
 
 # %% ../../nbs/api/ranking/05_trees.ipynb #e9d01f2c
 _BATCH = 64
@@ -116,18 +116,18 @@ def import_lightgbm() -> Any:
 
 # %% ../../nbs/api/ranking/05_trees.ipynb #157336f0
 def tree_path(
-    table: np.ndarray, contests: Contests, seed: int, *, ranking: bool, random_cuts: bool = False
+    table: np.ndarray, targets: Targets, seed: int, *, ranking: bool, random_cuts: bool = False
 ) -> Iterator[tuple[str, Forest]]:
     lightgbm = import_lightgbm()
     settings = _settings(*table.shape) | {"seed": seed, "extra_trees": random_cuts}
     settings["objective"] = "none" if ranking else "binary"
-    data = lightgbm.Dataset(table, contests.positive, weight=contests.weight, params=settings)
+    data = lightgbm.Dataset(table, targets.positive, weight=targets.weight, params=settings)
     booster = lightgbm.Booster(settings, data)
     # LightGBM raises an error if it is asked for a tree and no column can be split.
     if not any(data.feature_num_bin(j) > 1 for j in range(table.shape[1])):
         yield "0 trees", Forest.of(booster)
         return
-    objective = (lambda scores, _: contests.loss(scores)[1:]) if ranking else None
+    objective = (lambda scores, _: targets.loss(scores)[1:]) if ranking else None
 
     grown, sizes = 0, (25, 50, 100, 200, 400, 800)
     for size in sizes if len(table) < _LONG else sizes[:-1]:

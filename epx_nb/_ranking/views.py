@@ -13,7 +13,7 @@ import numpy as np
 from scipy.special import ndtri
 from scipy.stats import rankdata
 
-from ..preprocessing import _moments, _per_block, _standardise
+from .._columns.scaling import moments, per_block, standardise
 
 # %% ../../nbs/api/ranking/01_views.ipynb #5ceab713
 def normal_scores(X: np.ndarray) -> np.ndarray:
@@ -33,7 +33,7 @@ class Views:
 
     @classmethod
     def of(cls, X: np.ndarray, by_block: bool) -> Self:
-        return cls(*_moments(X), by_block)
+        return cls(*moments(X), by_block)
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -46,6 +46,6 @@ class Views:
     def table(self, X: np.ndarray, block: np.ndarray) -> np.ndarray:
         views = [np.arcsinh((X - self.mean) / self.scale)]
         if self.by_block:
-            views.append(np.arcsinh(_per_block(_standardise, X, block)))
-            views.append(_per_block(normal_scores, X, block))
+            views.append(np.arcsinh(per_block(standardise, X, block)))
+            views.append(per_block(normal_scores, X, block))
         return np.ascontiguousarray(np.hstack(views))

@@ -13,7 +13,7 @@ import numpy as np
 from sklearn import config_context
 from sklearn.tree import ExtraTreeRegressor
 
-from .loss import Contests
+from .loss import Targets
 from .trees import Forest
 
 # %% ../../nbs/api/ranking/06_voting.ipynb #8335eba0
@@ -53,18 +53,18 @@ class Vote(Forest):
 _NEGATIVES_PER_POSITIVE = 4
 
 
-def _draw_rows(contests: Contests, rng: np.random.Generator) -> np.ndarray:
+def _draw_rows(targets: Targets, rng: np.random.Generator) -> np.ndarray:
     """The positions of the rows to learn from, as (trees, rows)."""
-    positives, negatives = np.flatnonzero(contests.positive), np.flatnonzero(~contests.positive)
-    weight, shape = contests.weight[negatives], (_N_TREES, _NEGATIVES_PER_POSITIVE * len(positives))
+    positives, negatives = np.flatnonzero(targets.positive), np.flatnonzero(~targets.positive)
+    weight, shape = targets.weight[negatives], (_N_TREES, _NEGATIVES_PER_POSITIVE * len(positives))
     drawn = rng.choice(negatives, shape, p=weight / weight.sum())
     return np.hstack([np.tile(positives, (_N_TREES, 1)), drawn])
 
 
-def voting_path(table: np.ndarray, contests: Contests, seed: int) -> Iterator[tuple[str, Vote]]:
+def voting_path(table: np.ndarray, targets: Targets, seed: int) -> Iterator[tuple[str, Vote]]:
     table, trees, cuts = table.astype(np.float32), [], np.random.RandomState(seed)
-    for rows in _draw_rows(contests, np.random.default_rng(seed)):
-        label = contests.positive[rows].astype(float)
+    for rows in _draw_rows(targets, np.random.default_rng(seed)):
+        label = targets.positive[rows].astype(float)
         weight = np.where(label, _NEGATIVES_PER_POSITIVE, 1.0)
         tree = ExtraTreeRegressor(max_features="sqrt", random_state=cuts)
         with config_context(skip_parameter_validation=True):  # checks take longer than a tree
