@@ -27,10 +27,11 @@ test: $(VENV)/.dev ## Run the notebooks that need no data (NB=path picks a noteb
 test-paper: $(VENV)/.dev ## Run the notebooks that recompute the paper
 	@$(RUN) python -m tools.run_notebooks nbs/paper --jobs 1
 
-lint: $(VENV)/.dev ## Run ruff on all code and mypy on the package
+lint: $(VENV)/.dev ## Run ruff on all code, and mypy and import-linter on the package
 	@$(RUN) ruff check
 	@$(RUN) ruff format --check
 	@$(RUN) mypy
+	@$(RUN) lint-imports --no-cache
 
 current: $(VENV)/.dev ## Check that epx_nb/ and README.md match the notebooks
 	@$(RUN) python -m tools.check_current

@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 from sklearn.utils import Bunch
 
-from .. import EPXClassifier
+from .._classifier import EPXClassifier
 from .results import show_phalanxes
 from .terminal import aligned, counted, show, tell
 from .._report.wording import CAVEAT, DIRECTIONS, METRICS, format_cell

@@ -21,10 +21,11 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 from sklearn.utils import Bunch
 
-from .. import EPXClassifier, EPXRanker
+from .._classifier import EPXClassifier
 from .inputs import read
 from .results import show_model
 from .terminal import tell
+from .._ranker import EPXRanker
 from .._storage.writing import check_writable
 
 # %% ../../nbs/api/cli/03_fit.ipynb #aee5c383

@@ -17,7 +17,7 @@ from matplotlib.ticker import MaxNLocator, NullFormatter, StrMethodFormatter
 from numpy.typing import ArrayLike
 from scipy.ndimage import gaussian_filter1d
 
-from .._named_scores import named_scores, positives_of
+from .._metrics.named_scores import named_scores, positives_of
 from .canvas import BLUE, GREY, ORANGE, label_axes, line_style, new_axes, plain
 from ..metrics import hit_curve
 
