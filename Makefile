@@ -31,7 +31,7 @@ lint: $(VENV)/.dev ## Run ruff on all code, and mypy and import-linter on the pa
 	@$(RUN) ruff check
 	@$(RUN) ruff format --check
 	@$(RUN) mypy
-	@$(RUN) lint-imports --no-cache
+	@$(RUN) lint-imports --no-cache --no-logo
 
 current: $(VENV)/.dev ## Check that epx_nb/ and README.md match the notebooks
 	@$(RUN) python -m tools.check_current
