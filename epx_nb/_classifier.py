@@ -184,6 +184,7 @@ class EPXClassifier(_PhalanxEnsemble):
 
     Examples
     --------
+    >>> from epx_nb import EPXClassifier
     >>> from epx_nb.datasets import make_blocks
     >>> train, new = make_blocks(random_state=0), make_blocks(random_state=1)
     >>> model = EPXClassifier(random_state=0).fit(train.data, train.target, train.groups)

@@ -33,7 +33,7 @@ def load_model(path: str | os.PathLike[str]) -> Any:
 
     Examples
     --------
-    >>> from epx_nb import EPXClassifier
+    >>> from epx_nb import EPXClassifier, load_model
     >>> from epx_nb.datasets import make_blocks
     >>> data = make_blocks(random_state=0)
     >>> model = EPXClassifier(random_state=0).fit(data.data, data.target, data.groups)

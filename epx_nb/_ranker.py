@@ -199,6 +199,7 @@ class EPXRanker(_MemberEnsemble):
 
     Examples
     --------
+    >>> from epx_nb import EPXRanker
     >>> from epx_nb.datasets import make_blocks
     >>> train, new = (make_blocks(10, 40, n_noise=1, random_state=seed) for seed in (0, 1))
     >>> ranker = EPXRanker(cv=2, random_state=0).fit(train.data, train.target, train.groups)

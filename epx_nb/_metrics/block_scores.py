@@ -49,6 +49,7 @@ def block_scores(
 
     Examples
     --------
+    >>> from epx_nb.metrics import block_scores
     >>> block_scores([1, 0, 1, 0], [2, 1, 1, 2], ["a", "a", "b", "b"])["apr"].to_dict()
     {'a': 1.0, 'b': 0.5}
     """

@@ -75,6 +75,7 @@ def hit_curve(y_true: ArrayLike, y_score: ArrayLike, *, pos_label: Any = None) -
 
     Examples
     --------
+    >>> from epx_nb.metrics import hit_curve
     >>> hit_curve([1, 0, 1, 0], [4, 3, 3, 1]).tolist()
     [1.0, 1.5, 2.0, 2.0]
     """
@@ -114,6 +115,7 @@ def average_precision(
 
     Examples
     --------
+    >>> from epx_nb.metrics import average_precision
     >>> average_precision([1, 0, 0, 1], [4, 3, 2, 1])
     0.75
     """
@@ -151,6 +153,7 @@ def rank_last(
 
     Examples
     --------
+    >>> from epx_nb.metrics import rank_last
     >>> rank_last([1, 0, 1, 0], [4, 3, 2, 1])
     3.0
     """
@@ -188,6 +191,7 @@ def top1(
 
     Examples
     --------
+    >>> from epx_nb.metrics import top1
     >>> top1([1, 0, 1, 0], [2, 1, 1, 2], groups=["a", "a", "b", "b"])
     0.5
     """
@@ -228,6 +232,7 @@ def initial_enhancement(
 
     Examples
     --------
+    >>> from epx_nb.metrics import initial_enhancement
     >>> initial_enhancement([1, 0, 0, 0], [4, 3, 2, 1], cutoff=2)
     2.0
     """

@@ -41,6 +41,7 @@ class Metric:
 
     Examples
     --------
+    >>> from epx_nb.metrics import Metric
     >>> top2 = Metric("top2", lambda y, score: y[score.argsort()[-2:]].mean())
     >>> top2([1, 0, 0, 1], [4, 3, 2, 1])
     0.5

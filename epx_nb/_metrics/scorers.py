@@ -85,6 +85,7 @@ def get_scorer(metric: str | Metric, *, pos_label: Any = None) -> Callable[..., 
 
     Examples
     --------
+    >>> from epx_nb.metrics import get_scorer
     >>> from sklearn.linear_model import LogisticRegression
     >>> X, y = [[1], [2], [3], [4]], [0, 0, 1, 1]
     >>> get_scorer("rkl")(LogisticRegression().fit(X, y), X, y)
