@@ -33,6 +33,9 @@ class Grid:
     separator: str | None = None
     decimal: str | None = None
     notes: list[str] = field(default_factory=list)
+    roles: dict[str, str] = field(default_factory=dict)
+    ignored: list[str] = field(default_factory=list)
+    categorical: list[str] = field(default_factory=list)
 
     def where(self, row: int, column: str | None = None) -> str:
         place = f"{self.source}, {self.unit} {self.lines[row]}"
