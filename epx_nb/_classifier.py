@@ -8,16 +8,17 @@ __all__ = ['EPXClassifier']
 # %% ../nbs/api/03_classifier.ipynb #3c2b3d0b
 import os
 from collections.abc import Iterable
+from itertools import chain
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, ClassifierMixin
-from sklearn.utils import Tags, get_tags
+from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
-from ._engine.estimators import may_take_nan
+from ._columns.kinds import column_name
 from epx_nb._fitting.ensembles import (
     ensemble_of_metrics,
     ensemble_scores,
@@ -25,14 +26,14 @@ from epx_nb._fitting.ensembles import (
     phalanx_scores,
 )
 from ._fitting.evaluation import open_evaluator
+from ._fitting.features import encode_rows
 from ._fitting.mixin import RankingMixin
 from ._fitting.plan import open_plan
 from epx_nb._fitting.validation import (
+    TrainingData,
     all_or_nothing,
-    check_features,
     check_settings,
     check_training_data,
-    locating_nan,
     stream,
 )
 from ._formation.run import form_phalanxes
@@ -57,12 +58,11 @@ class _PhalanxEnsemble(RankingMixin, ClassifierMixin, BaseEstimator):
             For each metric, an array of (phalanxes, rows).
         """
         check_is_fitted(self, "estimators_")
-        matrix = check_features(self, X, reset=False, allow_nan=may_take_nan(self.estimator))
-        with locating_nan(X, matrix):
-            return {
-                name: np.array([model.probability(matrix) for model in models])
-                for name, models in self.estimators_.items()
-            }
+        matrix = encode_rows(self, X)
+        return {
+            name: np.array([model.probability(matrix) for model in models])
+            for name, models in self.estimators_.items()
+        }
 
     def predict_proba(self, X: ArrayLike) -> np.ndarray:
         """The probability of each class. Sort by the positive one's to rank the rows.
@@ -77,9 +77,7 @@ class _PhalanxEnsemble(RankingMixin, ClassifierMixin, BaseEstimator):
         ndarray
             A column for each class, in the order of `classes_`.
         """
-        proba = ensemble_of_metrics(self.phalanx_proba(X))
-        is_positive = [label == self.pos_label_ for label in self.classes_]
-        return np.column_stack([proba if positive else 1 - proba for positive in is_positive])
+        return self._by_class(ensemble_of_metrics(self.phalanx_proba(X)))
 
     def predict(self, X: ArrayLike) -> np.ndarray:
         """The likelier class. A rare class is seldom the likelier: rank by `predict_proba`.
@@ -106,10 +104,8 @@ class _PhalanxEnsemble(RankingMixin, ClassifierMixin, BaseEstimator):
             A row for each phalanx: its columns, and its scores on the folds that chose it.
         """
         check_is_fitted(self, "estimators_")
-        names = getattr(self, "feature_names_in_", np.arange(self.n_features_in_))
-        columns = [
-            names[phalanx].tolist() for chosen in self.phalanxes_.values() for phalanx in chosen
-        ]
+        phalanxes = chain(*self.phalanxes_.values())
+        columns = [[column_name(self, column) for column in phalanx] for phalanx in phalanxes]
         members = {"size": list(map(len, columns)), "columns": columns}
         scores = self._phalanx_scores
         return pd.concat([pd.DataFrame(members, index=scores.index), scores], axis=1)
@@ -125,9 +121,9 @@ class EPXClassifier(_PhalanxEnsemble):
         that metric's EPX; several give their average, EPX-EOM.
     estimator : scikit-learn classifier or None
         The learner for each subset of columns: None is the built-in logistic regression. Any
-        classifier or pipeline with `predict_proba` will do. It sees an array of the subset's
+        classifier or pipeline with `predict_proba` will do. It sees the subset's encoded
         columns, and labels 0 and 1 with 1 positive. Its own `random_state` is replaced by one
-        made from this fit's and the subset. NaN is allowed if the learner handles it.
+        made from this fit's and the subset. It gets gaps as NaN if it takes them.
     C : float
         Inverse strength of the built-in logistic regression's ridge, on standardised columns.
     cv : int, splitter, iterable of splits or "oob"
@@ -146,8 +142,9 @@ class EPXClassifier(_PhalanxEnsemble):
     exhaustive : bool
         Score every pair exactly. By default, on 12,000 rows or more, the built-in learner passes
         over pairs whose estimated score is too poor to be chosen, with an empirical margin.
-    pos_label : label or None
-        The class to rank first. By default 1 or True, and for other labels the rarer one.
+    pos_label : label, list of labels or None
+        The class to rank first, or several grades. By default 1 or True, and for other labels the
+        rarer one.
     n_jobs : int or None
         Worker processes; None is 1 and -1 is all cores. It never changes the result.
         Inside another parallel job, such as a grid search, one is used.
@@ -160,6 +157,8 @@ class EPXClassifier(_PhalanxEnsemble):
         Show each stage's progress on standard error.
     random_state : int, generator or None
         Seeds the folds, the random rankings and the estimator.
+    categorical : column names or positions, or None
+        Columns of number codes, to be read as categories. Text and pandas categories always are.
 
     Attributes
     ----------
@@ -168,17 +167,19 @@ class EPXClassifier(_PhalanxEnsemble):
     formations_ : dict
         For each metric, the record of every decision with its scores.
     estimators_ : dict
-        For each metric, the model of each phalanx, fitted on all rows.
+        For each metric, the model of each phalanx, fitted on all rows of the encoded columns.
     oof_proba_ : array
-        Each training row's out-of-fold probability of the positive class, in input order.
+        Each training row's out-of-fold probability of the positive class, in input order. NaN for
+        a row with no label.
     phalanx_oof_proba_ : dict
         For each metric, the same for each phalanx, as (phalanxes, rows).
     cv_scores_ : DataFrame
         The scores of each ensemble on the folds that chose the phalanxes. They are optimistic.
     folds_ : array
-        Each training row's fold, or -1 with `cv="oob"`.
+        Each training row's fold, or -1 with `cv="oob"` or no label.
     classes_, pos_label_
-        The two labels, sorted, and the positive one.
+        The two labels, sorted, and the positive one. With grades: False and True, and the list of
+        positive grades.
     n_blocks_, n_empty_blocks_ : int
         The number of blocks, and of those with no positive: fitted on, but left out of scores.
 
@@ -219,6 +220,7 @@ class EPXClassifier(_PhalanxEnsemble):
         checkpoint: str | os.PathLike[str] | None = None,
         verbose: bool = False,
         random_state: Any = None,
+        categorical: Any = None,
     ) -> None:
         self.metrics = metrics
         self.estimator = estimator
@@ -235,6 +237,7 @@ class EPXClassifier(_PhalanxEnsemble):
         self.checkpoint = checkpoint
         self.verbose = verbose
         self.random_state = random_state
+        self.categorical = categorical
 
     def fit(self, X: ArrayLike, y: ArrayLike, groups: ArrayLike | None = None) -> Self:
         """Form the phalanxes and fit a model to each.
@@ -242,9 +245,9 @@ class EPXClassifier(_PhalanxEnsemble):
         Parameters
         ----------
         X : array-like, DataFrame or sparse matrix
-            The features, with a row for each case.
+            The features, with a row for each case. They may have gaps, text and dates.
         y : array-like
-            Each row's label, of two classes.
+            Each row's label. Rows with none are left out.
         groups : array-like or None
             Each row's block id. None makes one block.
 
@@ -255,31 +258,30 @@ class EPXClassifier(_PhalanxEnsemble):
         """
         with all_or_nothing(self):
             check_settings(self)
-            open_pool = pool_opener(self.backend, self.n_jobs)
-            data = check_training_data(self, X, y, groups, may_take_nan(self.estimator))
+            return self._fit_checked(check_training_data(self, X, y, groups))
 
-            with (
-                open_plan(self, data) as plan,
-                open_evaluator(self, data, plan, open_pool) as evaluator,
-            ):
-                screening = self.alpha, self.n_permutations, stream(plan.seed, "permutations")
-                self.formations_ = form_phalanxes(
-                    evaluator, plan.groups, *screening, self.verbose, self.criteria == "strict"
-                )
-                self.phalanxes_ = {name: each.phalanxes for name, each in self.formations_.items()}
-                self.estimators_, proba = fit_phalanxes(evaluator, self.phalanxes_, self.verbose)
+    def _fit_checked(self, data: TrainingData) -> Self:
+        open_pool = pool_opener(self.backend, self.n_jobs)
+        with (
+            open_plan(self, data) as plan,
+            open_evaluator(self, data, plan, open_pool) as evaluator,
+        ):
+            screening = self.alpha, self.n_permutations, stream(plan.seed, "permutations")
+            self.formations_ = form_phalanxes(
+                evaluator, plan.groups, *screening, self.verbose, self.criteria == "strict"
+            )
+            self.phalanxes_ = {name: each.phalanxes for name, each in self.formations_.items()}
+            self.estimators_, proba = fit_phalanxes(evaluator, self.phalanxes_, self.verbose)
 
-            self.phalanx_oof_proba_, self.oof_proba_ = proba, ensemble_of_metrics(proba)
-            self.cv_scores_ = ensemble_scores(proba, data)
-            self._phalanx_scores = phalanx_scores(proba, data)
-            self.folds_ = plan.folds
-            self.n_blocks_, self.n_empty_blocks_ = len(data.blocks.sizes), data.blocks.n_empty
+        self.phalanx_oof_proba_ = {m: data.in_input_order(each.T).T for m, each in proba.items()}
+        self.oof_proba_ = ensemble_of_metrics(self.phalanx_oof_proba_)
+        self.cv_scores_ = ensemble_scores(proba, data)
+        self._phalanx_scores = phalanx_scores(proba, data)
+        self.folds_ = data.in_input_order(plan.folds, -1)
+        self.n_blocks_, self.n_empty_blocks_ = len(data.blocks.sizes), data.blocks.n_empty
         return self
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
         tags.classifier_tags.multi_class = False
-        tags.input_tags.sparse = True
-        if hasattr(self.estimator, "__sklearn_tags__"):
-            tags.input_tags.allow_nan = get_tags(self.estimator).input_tags.allow_nan
         return tags

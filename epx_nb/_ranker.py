@@ -7,7 +7,7 @@ __all__ = ['EPXRanker']
 
 # %% ../nbs/api/04_ranker.ipynb #53fa4187
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, ClassVar, Self
 
@@ -16,21 +16,20 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator
 from sklearn.model_selection import PredefinedSplit
-from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
 from ._classifier import EPXClassifier
-from ._engine.folds import make_folds
+from ._engine.fold_columns import FoldColumns
 from ._fitting.ensembles import score_table
+from ._fitting.features import encode_rows
 from ._fitting.mixin import RankingMixin
 from epx_nb._fitting.validation import (
     TrainingData,
     all_or_nothing,
-    check_features,
     check_training_data,
     draw_seed,
 )
-from ._metrics.blocks import Blocks, number_blocks
+from ._metrics.blocks import number_blocks
 from ._metrics.metric import Metric
 from ._parallel.workers import one_thread
 from ._ranking.loss import Targets
@@ -41,34 +40,27 @@ from ._ranking.thinning import thin
 from ._ranking.trees import import_lightgbm
 from ._ranking.views import Views
 
-# %% ../nbs/api/04_ranker.ipynb #8c850013
-def _training_blocks(blocks: Blocks) -> Blocks:
-    if ((blocks.n_positives > 0) & (blocks.n_positives < blocks.sizes)).any():
-        return blocks
-    warnings.warn(
-        "No block holds both a positive and a negative, so groups is ignored in fitting.",
-        stacklevel=3,
-    )
-    return Blocks.arrange(blocks.positive, np.zeros_like(blocks.block))
-
 # %% ../nbs/api/04_ranker.ipynb #f4260746
 _MAX_COLUMNS = 100
 
 
-def _strongest_columns(view: np.ndarray, positive: np.ndarray) -> list[list[int]]:
+def _strongest_columns(
+    view: np.ndarray, positive: np.ndarray, units: Mapping[int, Sequence[int]]
+) -> list[list[int]]:
     distance = np.abs(view[positive].mean(axis=0) - view[~positive].mean(axis=0))
-    return np.argsort(-distance, kind="stable")[:_MAX_COLUMNS, None].tolist()
+    strongest = sorted(units, key=lambda column: -distance[list(units[column])].max())
+    return [[column] for column in strongest[:_MAX_COLUMNS]]
 
 # %% ../nbs/api/04_ranker.ipynb #23b121a1
 def _form_phalanxes(
-    ranker: Any, table: np.ndarray, data: TrainingData, seed: int
+    ranker: Any, table: np.ndarray, fold_columns: FoldColumns, data: TrainingData, seed: int
 ) -> tuple[EPXClassifier, dict[str, Member]]:
     stop = ranker._views.width(2)  # the standardised view; without blocks, the raw one
-    start = stop - ranker.n_features_in_
-    view = pd.DataFrame(table[:, start:stop], columns=getattr(ranker, "feature_names_in_", None))
+    start = stop - data.matrix.shape[1]
+    view = np.nan_to_num(table[:, start:stop])
     groups = ranker.initial_groups
-    if groups is None and ranker.n_features_in_ > _MAX_COLUMNS:
-        groups = _strongest_columns(view.to_numpy(), data.blocks.positive)
+    if groups is None and len(data.units) > _MAX_COLUMNS:
+        groups = _strongest_columns(view, data.blocks.positive, data.units)
     classifier = EPXClassifier(
         data.metrics,
         C=1.0,
@@ -81,13 +73,39 @@ def _form_phalanxes(
     with warnings.catch_warnings():
         # What is noise to a logistic regression may be plain to the trees.
         warnings.filterwarnings("ignore", "No column ranks better than chance")
-        warnings.filterwarnings("ignore", "The groups parameter is ignored")
-        classifier.fit(view, data.blocks.positive, data.blocks.block)
+        classifier._fit_checked(
+            replace(
+                data,
+                groups=None,
+                is_labelled=np.ones(len(view), bool),
+                matrix=view,
+                fold_columns=fold_columns.between(start, stop),
+            )
+        )
     members = {
-        f"{name.upper()} phalanxes": phalanx_member(classifier, name, start)
+        f"{name.upper()} phalanxes": phalanx_member(classifier, name, start, len(data.units))
         for name in classifier.phalanxes_
     }
     return classifier, members
+
+# %% ../nbs/api/04_ranker.ipynb #ba5ba16e
+def _warn_of_blocks(groups: ArrayLike | None, block: np.ndarray, usual_size: float) -> None:
+    size = len(block) / (block.max() + 1)
+    if groups is None:
+        problem = (
+            "The ranker was fitted with groups but is given none, so all rows count as one "
+            "block. Pass each row's block id, even if there is only one."
+        )
+    elif size <= max(1, usual_size / 4):
+        given = "one row" if size == 1 else f"{size:,.1f} rows on average"
+        problem = (
+            f"The ranker learned from blocks of {usual_size:,.1f} rows on average, but is given "
+            f"blocks of {given}. It scores a row against the rest of its block, so these scores "
+            "may be poor. Pass whole blocks, or fit it without blocks to score rows on their own."
+        )
+    else:
+        return
+    warnings.warn(problem, stacklevel=3)
 
 # %% ../nbs/api/04_ranker.ipynb #03140cf9
 class _MemberEnsemble(RankingMixin, BaseEstimator):
@@ -111,14 +129,11 @@ class _MemberEnsemble(RankingMixin, BaseEstimator):
             A column of scores for each member.
         """
         check_is_fitted(self, "weights_")
-        matrix = check_features(self, X, reset=False)
-        if groups is None and self._views.by_block:
-            warnings.warn(
-                "The ranker was fitted with groups but is given none, so all rows count as one "
-                "block. Pass each row's block id, even if there is only one.",
-                stacklevel=2,
-            )
-        table = self._views.table(matrix, number_blocks(groups, len(matrix))[0])
+        matrix = encode_rows(self, X)
+        block = number_blocks(groups, len(matrix))[0]
+        if self._views.by_block:
+            _warn_of_blocks(groups, block, (self.folds_ >= 0).sum() / self.n_blocks_)
+        table = self._views.table(matrix, block)
         scores = np.column_stack([model.score(table) for model in self._models]) * self._scales
         index = X.index if isinstance(X, pd.DataFrame) else None
         return pd.DataFrame(scores, index, list(self.weights_.index))
@@ -169,14 +184,17 @@ class EPXRanker(_MemberEnsemble):
     initial_groups : as in EPXClassifier
         The groups that formation starts from: by default single columns, at most the 100
         strongest. The other members read every column regardless.
-    pos_label : label or None
-        The class to rank first. By default 1 or True, and for other labels the rarer one.
+    pos_label : label, list of labels or None
+        The class to rank first, or several grades. By default 1 or True, and for other labels the
+        rarer one.
     n_jobs : int or None
         Cores to use; None is 1 and -1 is all. It never changes the result.
     verbose : bool
         Show each stage's progress on standard error.
     random_state : int, generator or None
         Seeds the folds and the members.
+    categorical : column names or positions, or None
+        Columns of number codes, to be read as categories. Text and pandas categories always are.
 
     Attributes
     ----------
@@ -189,11 +207,11 @@ class EPXRanker(_MemberEnsemble):
     oof_scores_ : DataFrame
         Each member's out-of-fold score for each training row.
     folds_ : array
-        Each training row's fold.
+        Each training row's fold, or -1 for a row with no label.
     phalanxes_, formations_ : dict
         For each metric, its phalanxes as lists of column positions, and how they were formed.
     classes_, pos_label_
-        The two labels, sorted, and the positive one.
+        As in `EPXClassifier`.
     n_blocks_, n_empty_blocks_ : int
         The number of blocks, and of those with no positive.
 
@@ -224,6 +242,7 @@ class EPXRanker(_MemberEnsemble):
         n_jobs: int | None = None,
         verbose: bool = False,
         random_state: Any = None,
+        categorical: Any = None,
     ) -> None:
         self.metrics = metrics
         self.cv = cv
@@ -232,6 +251,7 @@ class EPXRanker(_MemberEnsemble):
         self.n_jobs = n_jobs
         self.verbose = verbose
         self.random_state = random_state
+        self.categorical = categorical
 
     def fit(self, X: ArrayLike, y: ArrayLike, groups: ArrayLike | None = None) -> Self:
         """Fit the members and set their weights.
@@ -239,9 +259,9 @@ class EPXRanker(_MemberEnsemble):
         Parameters
         ----------
         X : array-like, DataFrame or sparse matrix
-            The features, with a row for each case.
+            The features, with a row for each case. They may have gaps, text and dates.
         y : array-like
-            Each row's label, of two classes.
+            Each row's label. Rows with none are left out.
         groups : array-like or None
             Each row's block id. None makes one block.
 
@@ -253,16 +273,19 @@ class EPXRanker(_MemberEnsemble):
         with all_or_nothing(self):
             import_lightgbm()  # fail now, not after the phalanxes are formed
             data, seed = check_training_data(self, X, y, groups), draw_seed(self.random_state)
-            blocks, rng = _training_blocks(data.blocks), np.random.default_rng(seed)
-            data = replace(data, blocks=blocks)
+            blocks, rng = data.blocks, np.random.default_rng(seed)
             self.n_blocks_, self.n_empty_blocks_ = len(blocks.sizes), blocks.n_empty
-            self.folds_ = make_folds(self.cv, data.matrix, groups, blocks, rng)
+            self.folds_ = data.folds(self.cv, rng)
+            data = data.cross_fitted(self.folds_)
 
             self._views = Views.of(data.matrix, by_block=self.n_blocks_ > 1)
             table = self._views.table(data.matrix, blocks.block)
-            classifier, members = _form_phalanxes(self, table, data, seed)
+            fold_columns = self._views.of_fold_columns(data.fold_columns, blocks.block)
+            classifier, members = _form_phalanxes(self, table, fold_columns, data, seed)
             with one_thread():
-                training = Training(table, self.folds_, *thin(table, Targets.of(blocks), rng))
+                training = Training(
+                    table, self.folds_, *thin(table, Targets.of(blocks), rng), fold_columns
+                )
                 members |= tune_members(
                     training, self._views, draw_seed(rng), self.n_jobs, self.verbose
                 )
@@ -274,10 +297,8 @@ class EPXRanker(_MemberEnsemble):
             rankings = {name: scores.to_numpy() for name, scores in self.oof_scores_.items()}
             rankings["EPXRanker"] = self._combine(self.oof_scores_)
             self.cv_scores_ = score_table(rankings, data)
+            self.folds_ = data.in_input_order(self.folds_, -1)
+            self.oof_scores_ = pd.DataFrame(
+                data.in_input_order(self.oof_scores_.to_numpy()), columns=list(members)
+            )
         return self
-
-    def __sklearn_tags__(self) -> Tags:
-        tags = super().__sklearn_tags__()
-        tags.target_tags.required = True
-        tags.input_tags.sparse = True
-        return tags

@@ -14,67 +14,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy import sparse
-from sklearn import get_config
-from sklearn.base import clone
-from sklearn.impute import SimpleImputer
-from sklearn.linear_model import LogisticRegression
-from sklearn.pipeline import Pipeline, make_pipeline
-from sklearn.preprocessing import StandardScaler
-from sklearn.utils.metadata_routing import get_routing_for_object
-from sklearn.utils.validation import has_fit_parameter
 
-from ._engine.folds import make_folds
-from ._metrics.blocks import Blocks, as_vector, number_blocks, positive_label
+from ._columns.input import as_table
+from ._fitting.validation import check_classes, check_labels, fold_blocks, training_blocks
+from ._held_out.fitting import held_out_scores
+from ._held_out.peers import logistic_regression
+from ._held_out.splits import outer_splits
+from ._metrics.blocks import Blocks, number_blocks
 from ._metrics.metric import as_metrics
-from ._metrics.scorers import ranking_scores
+from ._metrics.scorers import take_rows
 from .metrics import Metric, block_scores
 
-# %% ../nbs/api/06_comparison.ipynb #cda41e13
 _BASELINE = "logistic regression"
-
-
-def _baseline(X: Any) -> Pipeline:
-    return make_pipeline(
-        SimpleImputer(strategy="median"),
-        StandardScaler(with_mean=not sparse.issparse(X)),
-        LogisticRegression(C=1e6, solver="newton-cholesky"),
-    )
-
-# %% ../nbs/api/06_comparison.ipynb #74ad7a73
-def _copy_for_fold(model: Any, fold: int, pos_label: Any) -> Any:
-    copy = clone(model)
-    for key, value in copy.get_params().items():
-        name = key.rpartition("__")[2]
-        if name == "pos_label":
-            copy.set_params(**{key: pos_label})
-        elif name == "checkpoint" and value is not None:
-            copy.set_params(**{key: f"{value}.fold{fold + 1}"})
-    return copy
-
-
-def _groups_argument(model: Any) -> str | None:
-    """The name under which `model.fit` takes the blocks, if it does."""
-    if get_config()["enable_metadata_routing"]:
-        if get_routing_for_object(model).consumes("fit", ["groups"]):
-            return "groups"
-    elif isinstance(model, Pipeline):
-        step, final = model.steps[-1]
-        return f"{step}__{name}" if (name := _groups_argument(final)) else None
-    is_search = hasattr(model, "refit") and hasattr(model, "estimator")
-    return "groups" if has_fit_parameter(model, "groups") or is_search else None
-
-
-def _rows(table: Any, chosen: np.ndarray) -> Any:
-    return None if table is None else table[chosen]
-
-
-def _held_out_scores(
-    model: Any, X: Any, y: np.ndarray, groups: np.ndarray | None, test: np.ndarray, pos_label: Any
-) -> np.ndarray:
-    argument = None if groups is None else _groups_argument(model)
-    model.fit(X[~test], y[~test], **({argument: _rows(groups, ~test)} if argument else {}))
-    return ranking_scores(model, X[test], _rows(groups, test), pos_label)
 
 # %% ../nbs/api/06_comparison.ipynb #dda367d9
 def _mean_and_error(by_block: pd.DataFrame) -> pd.DataFrame:
@@ -91,11 +42,11 @@ class Comparison:
     Parameters
     ----------
     predictions : DataFrame of shape (n_rows, n_models)
-        A held-out score for each row, in a column for each model.
+        A held-out score for each row, in a column for each model. NaN if the row was not tested.
     block_scores : DataFrame
         The metrics, indexed by model and block.
     folds : ndarray of shape (n_rows,)
-        The outer fold of each row.
+        The outer fold of each row, or -1 if it was not tested.
 
     Attributes
     ----------
@@ -145,12 +96,13 @@ class Comparison:
         return _mean_and_error(gaps).drop(index=reference)
 
 # %% ../nbs/api/06_comparison.ipynb #2d01355d
-def _by_name(models: Any, X: Any, baseline: bool) -> dict[str, Any]:
+def _by_name(models: Any, baseline: bool) -> dict[str, Any]:
     named = dict(models) if isinstance(models, Mapping) else {type(models).__name__: models}
     if baseline:
         if _BASELINE in named:
             raise ValueError(f"The name {_BASELINE!r} is taken. Rename, or pass baseline=False.")
-        named[_BASELINE] = _baseline(X)
+        marked = (getattr(model, "categorical", None) for model in named.values())
+        named[_BASELINE] = logistic_regression(next((m for m in marked if m is not None), None))
     if not named or not all(hasattr(model, "fit") for model in named.values()):
         raise TypeError("models must be an estimator, or a dict of estimators by name.")
     return named
@@ -176,18 +128,19 @@ def compare_held_out(
     models : estimator, or dict of estimators by name
         Those of this package, or any scikit-learn classifier. Copies of them are fitted.
     X : array-like or sparse matrix of shape (n_rows, n_features)
-        The features.
+        The features. They may have gaps, text and dates if the models take them.
     y : array-like of shape (n_rows,)
-        The class of each row.
+        The class of each row. Rows with none are left out.
     groups : array-like of shape (n_rows,), optional
         The block of each row. Without blocks, the rows are split and each fold is scored as one.
     cv : int, splitter or list of splits, default=5
-        The outer folds, or their number. They must keep each block whole.
+        The outer folds, or their number. They must keep each block whole and test no row twice,
+        but may leave rows untested, as `TimeSeriesSplit` does.
     metrics : str, Metric or iterable of them, default=("apr", "top1", "rkl")
         What to measure in each block.
     baseline : bool, default=True
         Add one logistic regression on all columns, under the name `"logistic regression"`.
-    pos_label : label, optional
+    pos_label : label or list of labels, optional
         The positive class. By default the one that a model states, else as in `EPXClassifier`.
     random_state : int, optional
         Fixes the assignment to folds when `cv` is a number.
@@ -213,26 +166,32 @@ def compare_held_out(
     >>> result.scores.columns.tolist()
     ['apr', 'apr_se']
     """
-    X = X.tocsr() if sparse.issparse(X) else X if isinstance(X, pd.DataFrame) else np.asarray(X)
-    named, chosen = _by_name(models, X, baseline), as_metrics(metrics)
-    labels = as_vector(y, "y", X.shape[0])
+    X, named, chosen = as_table(X), _by_name(models, baseline), as_metrics(metrics)
+    n_rows = X.shape[0]
+    labels, rows = check_labels(y, n_rows)
     stated = [pos_label, *(getattr(model, "pos_label", None) for model in named.values())]
-    pos_label = positive_label(labels, next((each for each in stated if each is not None), None))
-    blocks = Blocks.arrange(labels == pos_label, number_blocks(groups, len(labels))[0])
-    ids = as_vector(groups, "groups") if groups is not None and len(blocks.sizes) > 1 else None
-    folds = make_folds(cv, X, groups, blocks, np.random.default_rng(random_state))
-    if ids is not None and pd.Series(folds).groupby(blocks.block).nunique().max() > 1:
-        raise ValueError("cv divides a block among folds. Use a number of folds, or GroupKFold.")
+    _, pos_label, positive = check_classes(labels, next((p for p in stated if p is not None), None))
+    if isinstance(pos_label, list):  # other libraries' classifiers know nothing of grades
+        labels, pos_label = positive.astype(int), 1
+    block, block_ids = number_blocks(groups, n_rows, rows)
+    blocks = training_blocks(given := Blocks.arrange(positive, block))
+    ids = block_ids[block] if len(blocks.sizes) > 1 else None
+    position = np.arange(n_rows)[rows]
+    splits = outer_splits(cv, X, groups, position, fold_blocks(given, blocks), random_state)
 
-    predictions = {name: np.empty(len(labels)) for name in named}
-    for fold in range(folds.max() + 1):
+    folds, predictions = np.full(n_rows, -1), pd.DataFrame(np.nan, range(n_rows), list(named))
+    data = take_rows(X, rows), labels, ids
+    for fold, split in enumerate(splits):
         if verbose:
-            print(f"Held-out fold {fold + 1} of {folds.max() + 1}", file=sys.stderr, flush=True)
-        for name, model in named.items():
-            copy, test = _copy_for_fold(model, fold, pos_label), folds == fold
-            predictions[name][test] = _held_out_scores(copy, X, labels, ids, test, pos_label)
+            print(f"Held-out fold {fold + 1} of {len(splits)}", file=sys.stderr, flush=True)
+        folds[test := position[split[1]]] = fold
+        for column, model in enumerate(named.values()):
+            predictions.iloc[test, column] = held_out_scores(model, *data, split, fold, pos_label)
+
+    tested = folds[position] >= 0
+    lists = (folds[position] if ids is None else ids)[tested]
     tables = {
-        name: block_scores(blocks.positive, scores, folds if ids is None else ids, chosen)
+        name: block_scores(positive[tested], scores.to_numpy()[position[tested]], lists, chosen)
         for name, scores in predictions.items()
     }
-    return Comparison(pd.DataFrame(predictions), pd.concat(tables, names=["model"]), folds)
+    return Comparison(predictions, pd.concat(tables, names=["model"]), folds)

@@ -14,7 +14,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ._metrics.blocks import number_blocks
-from ._metrics.named_scores import named_scores, positives_of
+from ._metrics.named_scores import labelled_scores, named_scores
 
 # %% ../nbs/api/08_difficulty.ipynb #b65cd2e8
 def _ranks_in_block(score: np.ndarray, block: np.ndarray) -> np.ndarray:
@@ -54,7 +54,7 @@ def wins_by_difficulty(
         The block of each row. By default all rows are one block.
     reference : array-like of shape (n_rows,), optional
         The scores that set the difficulty. By default, the mean of the two.
-    pos_label : label, optional
+    pos_label : label or list of labels, optional
         The positive class. By default 1 for labels 0 and 1, or -1 and 1, and else the rarer one.
 
     Returns
@@ -75,13 +75,15 @@ def wins_by_difficulty(
     """
     if not isinstance(y_scores, Mapping | pd.DataFrame) or len(y_scores.keys()) != 2:
         raise ValueError("y_scores must be a dict or DataFrame of two rankings, by name.")
-    positive = positives_of(y_true, pos_label)
+    positive, scores, rows = labelled_scores(y_true, y_scores, pos_label)
     if not positive.any():
         raise ValueError("y_true has no positive, so there is nothing to compare.")
-    block, _ = number_blocks(groups, len(positive))
-    (first_name, first), (second_name, second) = named_scores(y_scores, len(positive)).items()
-    judge = first / 2 + second / 2 if reference is None else reference
-    (judge,) = named_scores({"reference": judge}, len(positive)).values()
+    n_rows = np.size(y_true)
+    block, _ = number_blocks(groups, n_rows, rows)
+    (first_name, first), (second_name, second) = scores.items()
+    judge = first / 2 + second / 2
+    if reference is not None:
+        judge = named_scores({"reference": reference}, n_rows)["reference"][rows]
 
     difficulty = _ranks_in_block(judge, block) / np.bincount(block)[block]
     quarter, edges = _quarters(difficulty[positive])

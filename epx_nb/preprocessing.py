@@ -41,7 +41,7 @@ def standardise_within_blocks(X: ArrayLike, groups: ArrayLike | None = None) -> 
     >>> standardise_within_blocks(X, groups=["a", "a", "b", "b"]).tolist()
     [[-1.0, 0.0], [1.0, 0.0], [1.0, -1.0], [-1.0, 1.0]]
     """
-    values = check_array(X, dtype=np.float64, input_name="X")
+    values = check_array(X, dtype=np.float64, ensure_all_finite="allow-nan", input_name="X")
     result = per_block(standardise, values, number_blocks(groups, len(values))[0])
     if isinstance(X, pd.DataFrame):
         return pd.DataFrame(result, index=X.index, columns=X.columns)

@@ -8,14 +8,12 @@ __all__ = ['describe', 'read', 'apply_model']
 # %% ../../nbs/api/cli/02_inputs.ipynb #059637aa
 import warnings
 from argparse import Namespace
-from itertools import chain
 from typing import Any
 
 import numpy as np
-from sklearn.utils import Bunch, get_tags
+from sklearn.utils import Bunch
 
 from .terminal import counted, tell
-from .._engine.estimators import may_take_nan
 from .._loading import load_model
 from .._metrics.scorers import ranking_scores
 from .._tables.roles import listing
@@ -49,17 +47,6 @@ def describe(name: object, table: Bunch) -> list[str]:
     return [f"{name}: {', '.join(counts)}", *(f"  {role:<9}{text}" for role, text in details)]
 
 # %% ../../nbs/api/cli/02_inputs.ipynb #69452e67
-def _accepts_gaps(model: Any, fitted: bool) -> bool:
-    if not fitted or not may_take_nan(getattr(model, "estimator", None)):
-        return bool(get_tags(model).input_tags.allow_nan)
-    try:  # only a trial shows whether a pipeline fills them in
-        for each in chain(*model.estimators_.values()):
-            each.probability(np.full((1, model.n_features_in_), np.nan))
-    except ValueError:
-        return False
-    return True
-
-
 _READING = ("label", "block", "id", "ignore", "keep", "positive", "encoding", "decimal", "sheet")
 
 
@@ -69,7 +56,6 @@ def read(arguments: Namespace, model: Any, *, fitted: bool, labelled: bool = Tru
         arguments.data,
         like=model if fitted else None,
         labelled=labelled,
-        allow_missing=_accepts_gaps(model, fitted),
         **options,
     )
     if not arguments.quiet:

@@ -142,7 +142,7 @@ def find_date_format(levels: list[str], name: Any = None) -> str:
     if name is not None and len(read) == 2 and read[0] == read[1]:
         warnings.warn(
             f"The dates in column {name!r} are read with the month first, as in {dated[-1]!r}. "
-            "If the day comes first, convert them with pandas.to_datetime(..., dayfirst=True).",
+            "If the day comes first, write them as year-month-day, as in 2024-01-31.",
             stacklevel=2,
         )
     return formats[int(np.argmax(read))]

@@ -14,10 +14,14 @@ import numpy as np
 def moments(X: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Each column's mean and standard deviation, which is 1 for a constant column."""
     ordered = np.sort(np.ascontiguousarray(X.T), axis=1)
-    low, span = ordered[:, 0], ordered[:, -1] - ordered[:, 0]
-    unit = (ordered - low[:, None]) / np.where(span > 0, span, 1)[:, None]
-    deviation = span * unit.std(axis=1)
-    return low + span * unit.mean(axis=1), np.where(deviation > 0, deviation, 1)
+    is_known = ~np.isnan(ordered)
+    low, count = np.where(is_known[:, 0], ordered[:, 0], 0), np.maximum(is_known.sum(axis=1), 1)
+    span = np.fmax(np.fmax.reduce(ordered, axis=1), low) - low
+    unit = np.where(is_known, ordered - low[:, None], 0) / np.where(span > 0, span, 1)[:, None]
+    centre = unit.sum(axis=1) / count
+    squares = np.where(is_known, unit - centre[:, None], 0) ** 2
+    deviation = span * np.sqrt(squares.sum(axis=1) / count)
+    return low + span * centre, np.where(deviation > 0, deviation, 1)
 
 
 def standardise(X: np.ndarray) -> np.ndarray:

@@ -8,7 +8,7 @@ __all__ = ['Cache', 'Learner', 'Job', 'evaluate', 'bound', 'out_of_fold', 'fit_a
 
 # %% ../../nbs/api/engine/04_evaluator.ipynb #1c35242a
 import threading
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import Future
 from contextlib import suppress
 from dataclasses import dataclass
@@ -42,13 +42,19 @@ class Job:
     metrics: Sequence[Metric]
     blocks: Blocks
     bounds: ScoreBounds | None = None
+    units: Mapping[int, Subset] | None = None
+
+    def columns(self, subset: Subset) -> Subset:
+        """The columns of the learner's matrix that stand for a subset of the user's."""
+        units = self.units
+        return subset if units is None else tuple(j for column in subset for j in units[column])
 
     def score(self, probabilities: np.ndarray) -> dict[str, float]:
         return mean_scores(self.metrics, probabilities, self.blocks)
 
 
 def evaluate(job: Job, subset: Subset) -> tuple[dict[str, float], Any]:
-    probabilities, recipe = job.learner.cross_validate(subset)
+    probabilities, recipe = job.learner.cross_validate(job.columns(subset))
     return job.score(probabilities), recipe
 
 
@@ -58,11 +64,11 @@ def bound(job: Job, request: BoundRequest) -> dict[str, float]:
 
 
 def out_of_fold(job: Job, subset: Subset) -> np.ndarray:
-    return job.learner.cross_validate(subset)[0]
+    return job.learner.cross_validate(job.columns(subset))[0]
 
 
 def fit_all_rows(job: Job, subset: Subset) -> Any:
-    return job.learner.fit(subset)
+    return job.learner.fit(job.columns(subset))
 
 # %% ../../nbs/api/engine/04_evaluator.ipynb #4a37b926
 class Memoised:
@@ -136,7 +142,7 @@ class SubsetEvaluator:
             if recipe is None:
                 [rebuilt] = self._recomputed([subset])
             else:
-                rebuilt = self.job.learner.rebuild(subset, recipe)
+                rebuilt = self.job.learner.rebuild(self.job.columns(subset), recipe)
             known = self._probabilities.setdefault(subset, rebuilt)
         return known
 
@@ -168,9 +174,10 @@ class MetricScores:
         known = dict(zip(groups, self._evaluator.evaluations(groups), strict=True))
         guide = next(filter(is_counted, self._evaluator.job.metrics))  # one, so starts are shared
         stronger_of, requests = max if guide.greater_is_better else min, []
+        columns = self._evaluator.job.columns
         for union, pair in zip(unions, pairs, strict=True):
             stronger = stronger_of(pair, key=lambda group: known[group][0][guide.name])
-            requests.append(bound_request(union, stronger, known[stronger][1]))
+            requests.append(bound_request(columns(union), columns(stronger), known[stronger][1]))
         return [self._read(scores) for scores in self._evaluator.bounds(requests, self.tick)]
 
     def ensemble(self, left: Subset, right: Subset) -> float:

@@ -9,15 +9,16 @@ __all__ = ['make_job', 'time_trial', 'open_evaluator']
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
 from .._engine.estimators import EstimatorLearner
 from .._engine.evaluator import Job, SubsetEvaluator, evaluate
-from .._engine.logistic import LogisticLearner
+from .._engine.logistic import LogisticLearner, NestedLogisticLearner
 from .plan import Plan
-from .validation import TrainingData, locating_nan
+from .validation import TrainingData
 from .._formation.cost import warn_if_huge
 from .._metrics.metric import as_metrics, mean_scores
 from .._parallel.backends import PoolOpener
@@ -26,18 +27,27 @@ from .._solver.bounds import BoundRequest
 from .._solver.tiles import Subset
 from .._storage.checkpoint import checkpointed_evaluator
 
-# %% ../../nbs/api/fitting/03_evaluation.ipynb #1203f2d0
+# %% ../../nbs/api/fitting/03_evaluation.ipynb #16d8a3b7
 def make_job(classifier: Any, data: TrainingData, plan: Plan) -> Job:
-    matrix, blocks = data.matrix, data.blocks
+    data = data.cross_fitted(plan.folds)
+    matrix, blocks, folds = data.matrix, data.blocks, plan.folds
+    groups = [tuple(j for column in group for j in data.units[column]) for group in plan.groups]
     if classifier.estimator is None:
-        columns = [column for group in plan.groups for column in group]
-        logistic = LogisticLearner(matrix, blocks, plan.folds, classifier.C, columns)
+        problem = matrix, blocks, folds, classifier.C, list(chain(*groups))
+        is_nested = bool(data.fold_columns.columns)
+        logistic = (
+            NestedLogisticLearner(*problem, data.fold_columns)
+            if is_nested
+            else LogisticLearner(*problem)
+        )
         bounds = None if classifier.exhaustive else logistic.bounds(blocks)
-        return Job(logistic, data.metrics, blocks, bounds)
+        return Job(logistic, data.metrics, blocks, bounds, data.units)
     X = matrix if matrix.flags.forc else matrix.copy()  # or each worker would get a copy
     y = blocks.positive.astype(int)
-    learner = EstimatorLearner(classifier.estimator, X, y, plan.folds, plan.seed, set(plan.groups))
-    return Job(learner, data.metrics, blocks)
+    learner = EstimatorLearner(
+        classifier.estimator, X, y, folds, plan.seed, set(groups), data.fold_columns
+    )
+    return Job(learner, data.metrics, blocks, None, data.units)
 
 # %% ../../nbs/api/fitting/03_evaluation.ipynb #9b9f9657
 def time_trial(job: Job, matrix: np.ndarray, start: Sequence[Subset], resumed: bool) -> float:
@@ -45,15 +55,16 @@ def time_trial(job: Job, matrix: np.ndarray, start: Sequence[Subset], resumed: b
     group = start[0]
     if isinstance(job.learner, LogisticLearner):
         run_slice(evaluate, job, [group])  # compiling is not to be timed
-        job.learner.fit(group[:1])
+        first = job.columns(group)[:1]
+        job.learner.fit(first)
         if job.bounds:
-            job.bounds(BoundRequest(group[:1], (0.0, 0.0)))
+            job.bounds(BoundRequest(first, (0.0, 0.0)))
     else:
         mean_scores(as_metrics("apr"), job.blocks.positive.astype(float), job.blocks)  # likewise
         if resumed:
             return 0
         has_gaps = np.isnan(matrix).any(axis=0)
-        group = max(start, key=lambda columns: has_gaps[list(columns)].any())
+        group = max(start, key=lambda columns: has_gaps[list(job.columns(columns))].any())
     began = time.perf_counter()
     run_slice(evaluate, job, [group])
     return time.perf_counter() - began
@@ -64,7 +75,7 @@ def open_evaluator(
     classifier: Any, data: TrainingData, plan: Plan, open_pool: PoolOpener
 ) -> Iterator[SubsetEvaluator]:
     is_resumed = plan.checkpoint is not None and plan.checkpoint.resumed
-    with one_thread(), locating_nan(data.X, data.matrix):
+    with one_thread():
         job = make_job(classifier, data, plan)
         seconds = time_trial(job, data.matrix, plan.groups, is_resumed)
     with open_pool(job) as pool:

@@ -9,9 +9,12 @@ __all__ = ['RankingMixin']
 import os
 from typing import Any, ClassVar
 
+import numpy as np
 from numpy.typing import ArrayLike
+from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
+from .._columns.encoder import Encoder
 from .stored_fields import classifier_fields, ranker_fields
 from .._metrics.scorers import get_scorer
 from .._storage.layout import current_layout
@@ -23,9 +26,13 @@ _FIELDS = {"classifier": classifier_fields, "ranker": ranker_fields}
 
 
 class RankingMixin:
-    """`score` and `save`, for an estimator whose `_kind` names it in a model file."""
+    """`score`, `save` and the tags, for an estimator whose `_kind` names it in a model file."""
 
     _kind: ClassVar[str]
+
+    # For a dump of a release that had neither.
+    categorical: Any = None
+    _encoder: Encoder | None = None
 
     # With scikit-learn's metadata routing on, `groups` arrives without being asked for.
     __metadata_request__fit: ClassVar[dict[str, Any]] = {"groups": True}
@@ -66,3 +73,16 @@ class RankingMixin:
                 "Keep it with joblib.dump, and open that file only if you trust where it came from."
             )
         write_model(path, self._kind, _FIELDS[self._kind](self), current_layout(self))
+
+    def _by_class(self, proba: np.ndarray) -> np.ndarray:
+        """The positive class's probabilities, as a column for each of `classes_`."""
+        label, classes = self.pos_label_, self.classes_  # type: ignore[attr-defined]
+        is_last = isinstance(label, list) or label == classes[1]
+        return np.column_stack([1 - proba, proba] if is_last else [proba, 1 - proba])
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()  # type: ignore[misc]
+        tags.target_tags.required = True
+        taken = tags.input_tags
+        taken.sparse = taken.allow_nan = taken.string = True
+        return tags

@@ -15,7 +15,6 @@ from typing import Any
 import numpy as np
 
 from .._engine.estimators import out_of_bag_folds
-from .._engine.folds import make_folds
 from .validation import TrainingData, check_groups, draw_seed, stream
 from .._formation.clustering import cluster_columns
 from .._parallel.workers import one_thread
@@ -35,20 +34,24 @@ class Plan:
 def _folds(classifier: Any, data: TrainingData, seed: int) -> np.ndarray:
     if isinstance(classifier.cv, str) and classifier.cv == "oob":
         return out_of_bag_folds(classifier.estimator, data.blocks)
-    return make_folds(classifier.cv, data.matrix, data.groups, data.blocks, stream(seed, "folds"))
+    return data.folds(classifier.cv, stream(seed, "folds"))
 
 
-def _starting_groups(classifier: Any, matrix: np.ndarray) -> list[Subset]:
-    listed = classifier.initial_groups
+def _starting_groups(listed: Any, data: TrainingData) -> list[Subset]:
+    used = list(data.units)
     if isinstance(listed, Integral):
+        firsts = [unit[0] for unit in data.units.values()]  # none of these is made from labels
+        matrix = data.matrix if len(firsts) == data.matrix.shape[1] else data.matrix[:, firsts]
         with one_thread():
-            listed = cluster_columns(matrix, classifier.initial_groups)
-    return check_groups(listed, matrix.shape[1], list(getattr(classifier, "feature_names_in_", [])))
+            listed = [[used[j] for j in group] for group in cluster_columns(matrix, listed)]  # type: ignore[arg-type]
+    return check_groups(listed, used, data.n_columns, data.names)
 
 
 def draw_plan(classifier: Any, data: TrainingData) -> Plan:
     seed = draw_seed(classifier.random_state)
-    return Plan(seed, _folds(classifier, data, seed), _starting_groups(classifier, data.matrix))
+    return Plan(
+        seed, _folds(classifier, data, seed), _starting_groups(classifier.initial_groups, data)
+    )
 
 # %% ../../nbs/api/fitting/02_plan.ipynb #b0973bc6
 def _describe_fit(classifier: Any, data: TrainingData, plan: Plan) -> dict[str, Any]:

@@ -14,6 +14,7 @@ import numpy as np
 import pandas as pd
 from sklearn.model_selection import PredefinedSplit
 
+from .._columns.encoder import Encoder
 from .ensembles import ensemble_of_metrics
 from .._ranking.storage import restore_model, restore_views, store_model
 from .._storage.parts import KINDS
@@ -33,6 +34,16 @@ def _settings(model: Any) -> dict[str, Any]:
     return settings
 
 # %% ../../nbs/api/fitting/05_stored_fields.ipynb #c02918da
+def _matrix_width(model: Any) -> int:
+    """How many columns the model's parts may read. A file of format 1 has no encoder."""
+    if (encoder := model._encoder) is None:
+        return int(model.n_features_in_)
+    require(isinstance(encoder, Encoder), "the encoder is spoilt")
+    positions = encoder.positions
+    require(positions[0] >= 0 and positions[-1] < model.n_features_in_, "a column is unknown")
+    return encoder.width
+
+
 def _check_fitted(model: Any) -> None:
     """What must hold of the attributes that the classifier and the ranker share."""
     width, classes = model.n_features_in_, model.classes_.tolist()
@@ -41,7 +52,10 @@ def _check_fitted(model: Any) -> None:
         names = model.feature_names_in_.tolist()
         require(len(set(names)) == len(names) == width, "the names do not fit the columns")
     require(len(set(classes)) == len(classes) == 2, "there are not two classes")
-    require(model.pos_label_ in classes, "the positive label is not one of the classes")
+    is_graded = isinstance(model.pos_label_, list) and classes == [False, True]
+    require(
+        is_graded or model.pos_label_ in classes, "the positive label is not one of the classes"
+    )
     require(0 <= model.n_empty_blocks_ < model.n_blocks_, "the blocks do not add up")
     require(len(model.cv_scores_.index) >= len(model.formations_) > 0, "an ensemble has no score")
     for metric, record in model.formations_.items():
@@ -59,6 +73,7 @@ def classifier_fields(model: Any) -> dict[str, Any]:
         "settings": _settings(model),
         "n_features": model.n_features_in_,
         "feature_names": None if names is None else names.tolist(),
+        "encoder": model._encoder,
         "classes": model.classes_,
         "pos_label": model.pos_label_,
         "n_blocks": model.n_blocks_,
@@ -78,6 +93,15 @@ def classifier_fields(model: Any) -> dict[str, Any]:
     }
 
 # %% ../../nbs/api/fitting/05_stored_fields.ipynb #9defd8bd
+def _check_phalanx_models(model: Any) -> None:
+    _matrix_width(model)
+    units = None if model._encoder is None else model._encoder.units
+    for metric, phalanxes in model.phalanxes_.items():
+        expected = [[j for c in each for j in units[c]] if units else each for each in phalanxes]
+        read = [list(each.columns) for each in model.estimators_[metric]]
+        require(read == expected, "the record has other phalanxes")
+
+
 def restore_classifier(
     cls: type, /, settings: dict[str, Any], ensembles: list[Any], **stored: Any
 ) -> Any:
@@ -85,6 +109,7 @@ def restore_classifier(
     model.n_features_in_, model.folds_ = stored["n_features"], stored["folds"]
     if stored["feature_names"] is not None:
         model.feature_names_in_ = np.array(stored["feature_names"], dtype=object)
+    model._encoder = stored.get("encoder")
     model.classes_, model.pos_label_ = stored["classes"], stored["pos_label"]
     model.n_blocks_, model.n_empty_blocks_ = stored["n_blocks"], stored["n_empty_blocks"]
     model.cv_scores_, model._phalanx_scores = stored["cv_scores"], stored["phalanx_scores"]
@@ -92,11 +117,9 @@ def restore_classifier(
         {ensemble["metric"]: ensemble[part] for ensemble in ensembles}
         for part in ("formation", "models", "oof_proba")
     )
-    model.phalanxes_ = {
-        metric: [list(each.columns) for each in models]
-        for metric, models in model.estimators_.items()
-    }
+    model.phalanxes_ = {metric: each.phalanxes for metric, each in model.formations_.items()}
     _check_fitted(model)
+    _check_phalanx_models(model)
     for metric, proba in model.phalanx_oof_proba_.items():
         shape = len(model.phalanxes_[metric]), len(model.folds_)
         require(proba.shape == shape, "the probabilities do not fit the rows")
@@ -121,7 +144,7 @@ def ranker_fields(model: Any) -> dict[str, Any]:
     ]
     fitted = vars(model)
     state = {name.rstrip("_"): fitted[name] for name in _RANKER_ATTRIBUTES if name in fitted}
-    state |= {"views": dict(vars(model._views)), "members": members}
+    state |= {"views": dict(vars(model._views)), "members": members, "encoder": model._encoder}
     return {"settings": _settings(model), "state": state}
 
 # %% ../../nbs/api/fitting/05_stored_fields.ipynb #85d0fba4
@@ -130,7 +153,8 @@ def restore_ranker(cls: type, /, settings: dict[str, Any], state: Mapping[str, A
     for name in _RANKER_ATTRIBUTES:
         if name != "feature_names_in_" or "feature_names_in" in state:
             setattr(model, name, state[name.rstrip("_")])
-    model._views = restore_views(state["views"], model.n_features_in_)
+    model._encoder = state.get("encoder")
+    model._views = restore_views(state["views"], _matrix_width(model))
     model._models = [restore_model(member, model._views.width()) for member in state["members"]]
     members = pd.DataFrame(state["members"], columns=["name", "weight", "scale", "setting"])
     if members.empty or not np.isfinite(members[["weight", "scale"]].to_numpy(float)).all():

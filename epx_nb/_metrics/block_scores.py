@@ -39,7 +39,7 @@ def block_scores(
         "apr", "top1", "rkl", "ie" or a `Metric`.
     empty : "skip" or "count"
         Score a block with no positive as NaN, or as the KDD Cup did.
-    pos_label : label or None
+    pos_label : label, list of labels or None
         The positive class. By default 1 or True, and for other labels the rarer one.
 
     Returns

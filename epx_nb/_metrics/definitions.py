@@ -13,8 +13,9 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .blocks import Blocks, as_vector, number_blocks, positive_label
+from .blocks import Blocks, as_vector, number_blocks, warn_if_all_positive
 from .hits import COUNTED, SHORTLIST, count_negatives, counted_metrics
+from .labels import flat, is_positive, labelled_rows
 
 # %% ../../nbs/api/metrics/03_definitions.ipynb #c6aa26eb
 Empty = Literal["skip", "count"]
@@ -23,12 +24,15 @@ Empty = Literal["skip", "count"]
 def arrange(
     y_true: ArrayLike, y_score: ArrayLike, groups: ArrayLike | None, pos_label: Any
 ) -> tuple[np.ndarray, Blocks, np.ndarray]:
-    labels = as_vector(y_true, "y_true")
+    labels = flat(y_true, "y_true")
     if not len(labels):
         raise ValueError("There are no rows to score.")
-    scores = as_vector(y_score, "y_score", len(labels)).astype(np.float64)
-    block, ids = number_blocks(groups, len(labels))
-    return scores, Blocks.arrange(labels == positive_label(labels, pos_label), block), ids
+    rows = labelled_rows(labels, "y_true")
+    scores = flat(y_score, "y_score", len(labels))[rows]
+    block, ids = number_blocks(groups, len(labels), rows)
+    blocks = Blocks.arrange(is_positive(labels[rows], pos_label), block)
+    warn_if_all_positive(blocks)
+    return as_vector(scores, "y_score").astype(np.float64), blocks, ids
 
 
 def fill_empty(values: np.ndarray, name: str, blocks: Blocks, empty: Empty) -> np.ndarray:
@@ -65,7 +69,7 @@ def hit_curve(y_true: ArrayLike, y_score: ArrayLike, *, pos_label: Any = None) -
         Each row's label.
     y_score : array-like
         Each row's score. Larger ranks first.
-    pos_label : label or None
+    pos_label : label, list of labels or None
         The positive class. By default 1 or True, and for other labels the rarer one.
 
     Returns
@@ -105,7 +109,7 @@ def average_precision(
         Each row's block id. None makes one block.
     empty : "skip" or "count"
         Leave out a block with no positive, or score it as 0.
-    pos_label : label or None
+    pos_label : label, list of labels or None
         The positive class. By default 1 or True, and for other labels the rarer one.
 
     Returns
@@ -143,7 +147,7 @@ def rank_last(
         Each row's block id. None makes one block.
     empty : "skip" or "count"
         Leave out a block with no positive, or score it as its size.
-    pos_label : label or None
+    pos_label : label, list of labels or None
         The positive class. By default 1 or True, and for other labels the rarer one.
 
     Returns
@@ -181,7 +185,7 @@ def top1(
         Each row's block id. None makes one block.
     empty : "skip" or "count"
         Leave out a block with no positive, or score it as 0.
-    pos_label : label or None
+    pos_label : label, list of labels or None
         The positive class. By default 1 or True, and for other labels the rarer one.
 
     Returns
@@ -222,7 +226,7 @@ def initial_enhancement(
         The length of the shortlist.
     empty : "skip" or "count"
         Leave out a block with no positive, or score it as 0.
-    pos_label : label or None
+    pos_label : label, list of labels or None
         The positive class. By default 1 or True, and for other labels the rarer one.
 
     Returns

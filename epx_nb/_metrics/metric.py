@@ -73,7 +73,7 @@ class Metric:
             Each row's score. Larger ranks first.
         groups : array-like or None
             Each row's block id. None makes one block.
-        pos_label : label or None
+        pos_label : label, list of labels or None
             The positive class. By default 1 or True, and for other labels the rarer one.
 
         Returns

@@ -16,6 +16,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.ticker import MaxNLocator
 from sklearn.utils.validation import check_is_fitted
 
+from .._columns.kinds import column_name, used_columns
 from .._formation.run import Formation
 from .._formation.scores import Group
 from .canvas import BLUE, GREY, ORANGE, label_axes, new_axes, plain
@@ -88,13 +89,15 @@ def plot_reference(
     return ax
 
 # %% ../../nbs/api/plots/02_formation.ipynb #904fcf43
-def _column_names(model: Any, feature_names: Iterable[Any] | None) -> list[str]:
-    if feature_names is None:
-        feature_names = getattr(model, "feature_names_in_", range(model.n_features_in_))
-    names = [plain(name, 24) for name in feature_names]
-    if len(names) != model.n_features_in_:
-        raise ValueError(f"Got {len(names)} feature_names for {model.n_features_in_} columns.")
-    return names
+def _column_names(model: Any, feature_names: Iterable[Any] | None) -> dict[int, str]:
+    """The columns that the model read, by position. A sparse table may have billions more."""
+    names = {position: column_name(model, position) for position in used_columns(model)}
+    if feature_names is not None:
+        given = list(feature_names)
+        if len(given) != model.n_features_in_:
+            raise ValueError(f"Got {len(given)} feature_names for {model.n_features_in_} columns.")
+        names |= {position: given[position] for position in names if position < len(given)}
+    return {position: plain(name, 24) for position, name in names.items()}
 
 
 def _wide_axes(labels: Sequence[str], height: float) -> Axes:
@@ -263,16 +266,17 @@ def plot_phalanx_map(
     """
     sections = [_map_rows(plain(m.upper(), 24), f) for m, f in _formations(model).items()]
     rows, names = list(chain(*sections)), _column_names(model, feature_names)
+    labels, place = list(names.values()), {column: x for x, column in enumerate(names)}
 
-    ax = ax or _wide_axes(names, 0.6 + 0.27 * len(rows))
+    ax = ax or _wide_axes(labels, 0.6 + 0.27 * len(rows))
     for y, (_, columns, fill, outline) in enumerate(rows):
-        boxes = [(column - 0.36, 0.72) for column in columns]
+        boxes = [(place[column] - 0.36, 0.72) for column in columns]
         ax.broken_barh(boxes, (y - 0.33, 0.66), facecolor=fill, edgecolor=outline)
     for end in np.cumsum([len(section) for section in sections])[:-1]:
         ax.axhline(end - 0.5, color=GREY, linewidth=0.8)
     ax.set_yticks(range(len(rows)), [f"{label} ({len(held)})" for label, held, *_ in rows], size=9)
     ax.set_ylim(len(rows) - 0.4, -0.6)
-    _name_columns(ax, names)
+    _name_columns(ax, labels)
     ax.grid(axis="x", color="0.92", linewidth=0.6)
     ax.set_axisbelow(True)
     return ax

@@ -17,7 +17,7 @@ from matplotlib.ticker import MaxNLocator, NullFormatter, StrMethodFormatter
 from numpy.typing import ArrayLike
 from scipy.ndimage import gaussian_filter1d
 
-from .._metrics.named_scores import named_scores, positives_of
+from .._metrics.named_scores import labelled_scores
 from .canvas import BLUE, GREY, ORANGE, label_axes, line_style, new_axes, plain
 from ..metrics import hit_curve
 
@@ -62,7 +62,7 @@ def plot_densities(
         The column's name. A pandas Series brings its own.
     class_names : (str, str), default=("positives", "negatives")
         What to call the positive and the negative class.
-    pos_label : label, optional
+    pos_label : label or list of labels, optional
         The positive class. By default 1 for labels 0 and 1, or -1 and 1, and else the rarer one.
     ax : matplotlib Axes, optional
         Where to draw. By default, in a new figure.
@@ -81,8 +81,8 @@ def plot_densities(
     >>> [line.get_label() for line in ax.lines]
     ['positives (80)', 'negatives (1,920)']
     """
-    positive = positives_of(y_true, pos_label)
-    numbers = named_scores({"values": values}, len(positive))["values"]
+    positive, checked, _ = labelled_scores(y_true, {"values": values}, pos_label)
+    numbers = checked["values"]
     if positive.all() or not positive.any():
         raise ValueError("y_true holds one class only; densities by class need both.")
     if label is None:
@@ -122,7 +122,7 @@ def plot_hit_curves(
         How far down the list to draw. By default, to its end.
     log : bool, default=False
         Put the ranks on a logarithmic axis.
-    pos_label : label, optional
+    pos_label : label or list of labels, optional
         The positive class. By default 1 for labels 0 and 1, or -1 and 1, and else the rarer one.
     ax : matplotlib Axes, optional
         Where to draw. By default, in a new figure.
@@ -139,9 +139,8 @@ def plot_hit_curves(
     >>> [line.get_label() for line in ax.lines]
     ['a', 'b', 'ideal', 'random']
     """
-    positive = positives_of(y_true, pos_label)
     several = y_score if isinstance(y_score, Mapping | pd.DataFrame) else {"ranking": y_score}
-    scores = named_scores(several, len(positive))
+    positive, scores, _ = labelled_scores(y_true, several, pos_label)
     if max_rank is not None and max_rank < 1:
         raise ValueError(f"max_rank must be at least 1, not {max_rank}.")
     rows, hits = len(positive), positive.sum()
@@ -215,7 +214,7 @@ def plot_diversity(
         What to call the positive and the negative class.
     corner : float, default=0.2
         The side of the square in each corner, above 0 and at most 0.5.
-    pos_label : label, optional
+    pos_label : label or list of labels, optional
         The positive class. By default 1 for labels 0 and 1, or -1 and 1, and else the rarer one.
     ax : pair of matplotlib Axes, optional
         Where to draw the positives and the negatives. By default, in a new figure.
@@ -233,8 +232,8 @@ def plot_diversity(
     >>> [ax.get_title() for ax in axes]
     ['2 positives', '3 negatives']
     """
-    positive = positives_of(y_true, pos_label)
-    x, y = named_scores({"first": first, "second": second}, len(positive)).values()
+    positive, checked, _ = labelled_scores(y_true, {"first": first, "second": second}, pos_label)
+    x, y = checked.values()
     if min(x.min(), y.min()) < 0 or max(x.max(), y.max()) > 1:
         raise ValueError("first and second must be probabilities, from 0 to 1.")
     if not 0 < corner <= 0.5:

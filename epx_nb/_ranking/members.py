@@ -16,6 +16,7 @@ from typing import Any
 import numpy as np
 from scipy.special import logit
 
+from .._engine.fold_columns import NO_FOLD_COLUMNS, FoldColumns
 from .._parallel.pool import count_workers
 from .._parallel.progress import stage
 from .loss import Targets
@@ -70,6 +71,13 @@ class Training:
     folds: np.ndarray
     rows: np.ndarray  # those left after thinning
     targets: Targets  # of those rows
+    fold_columns: FoldColumns = NO_FOLD_COLUMNS
+
+    def without_fold(self, fold: int, width: int) -> tuple[np.ndarray, Targets]:
+        """What the model that is tested on `fold` learns from: the first `width` columns."""
+        part = self.folds[self.rows] != fold
+        table = self.fold_columns.swapped_in(self.table[:, :width], range(width), fold)
+        return table[self.rows[part]], self.targets.take(part)
 
     @cached_property
     def held_out(self) -> Targets:
@@ -82,8 +90,9 @@ class Training:
     ) -> Member:
         """Fit `learner` to the first `width` columns. `run` is a `map`, perhaps a parallel one."""
         table, folds = self.table[self.rows, :width], self.folds[self.rows]
-        parts = [folds != fold for fold in range(self.folds.max() + 1)]
-        paths = [learner.path(table[part], self.targets.take(part), seed) for part in parts]
+        paths = [
+            learner.path(*self.without_fold(f, width), seed) for f in range(self.folds.max() + 1)
+        ]
         paths.append(learner.path(table, self.targets, seed))
 
         least = np.inf
@@ -122,14 +131,14 @@ def tune_members(
     return members
 
 # %% ../../nbs/api/ranking/07_members.ipynb #6ca9cff4
-def phalanx_member(classifier: Any, metric: str, first_column: int) -> Member:
+def phalanx_member(classifier: Any, metric: str, first_column: int, n_units: int) -> Member:
     """One metric's ensemble, from a classifier of the table's columns from `first_column` on."""
     models = classifier.estimators_[metric]
-    coef = np.zeros(first_column + classifier.n_features_in_)
+    coef = np.zeros(first_column + 1 + max(max(model.columns) for model in models))
     for model in models:
         coef[first_column + np.array(model.columns)] += model.coef / model.scale / len(models)
     tiny = np.finfo(float).eps
     log_odds = logit(np.clip(classifier.phalanx_oof_proba_[metric], tiny, 1 - tiny))
     setting = f"{len(models)} phalanx{'es' * (len(models) > 1)}"
-    optimism = 2 * np.log(classifier.n_features_in_)
+    optimism = 2 * np.log(n_units)
     return Member(Linear(coef), setting, log_odds.mean(axis=0), optimism)

@@ -21,8 +21,9 @@ def product(table: np.ndarray, weights: np.ndarray) -> np.ndarray:
     result = np.zeros((len(table), weights.shape[1]))
     for i in range(len(table)):
         for j in range(len(weights)):
+            value = 0.0 if np.isnan(table[i, j]) else table[i, j]
             for k in range(weights.shape[1]):
-                result[i, k] += table[i, j] * weights[j, k]
+                result[i, k] += value * weights[j, k]
     return result
 
 # %% ../../nbs/api/ranking/03_smooth.ipynb #2b7346e2
@@ -49,6 +50,8 @@ def _with_ridge(
 
 # %% ../../nbs/api/ranking/03_smooth.ipynb #fd2bd831
 def fit_linear(table: np.ndarray, targets: Targets, C: float, start: np.ndarray) -> Linear:
+    table = np.nan_to_num(table) if np.isnan(table).any() else table
+
     def loss(coef: np.ndarray) -> tuple[float, np.ndarray]:
         value, gradient, _ = targets.loss(table @ coef)
         return value, gradient @ table
@@ -86,7 +89,7 @@ def _unpack(weights: np.ndarray) -> Network:
 
 
 def network_path(table: np.ndarray, targets: Targets, seed: int) -> Iterator[tuple[str, Network]]:
-    table = table.astype(np.float32)
+    table = np.nan_to_num(table.astype(np.float32), copy=False)
 
     def loss(weights: np.ndarray) -> tuple[float, np.ndarray]:
         net = _unpack(weights.astype(np.float32))

@@ -28,7 +28,7 @@ _KINDS: dict[str, type[Model]] = {
 
 def store_model(model: Model) -> dict[str, Any]:
     kind = next(name for name, kind in _KINDS.items() if type(model) is kind)
-    return {"kind": kind, "arrays": dict(vars(model))}
+    return {"kind": kind, "arrays": {k: v for k, v in vars(model).items() if v is not None}}
 
 # %% ../../nbs/api/ranking/09_storage.ipynb #9f7cea7b
 def _are_numbers(*arrays: Any) -> bool:
@@ -41,7 +41,8 @@ def _are_numbers(*arrays: Any) -> bool:
 def restore_model(stored: Mapping[str, Any], width: int) -> Model:
     """The model that `store_model` described, if it can score a table of `width` columns."""
     kind, arrays = _KINDS.get(stored["kind"]), stored["arrays"]
-    if kind is None or set(arrays) != {field.name for field in fields(kind)}:
+    optional = {"gap_child"} if kind in (Forest, Vote) else set()
+    if kind is None or set(arrays) | optional != {field.name for field in fields(kind)}:
         raise ValueError(f"A member is not of a known kind: {stored['kind']!r}, {list(arrays)}.")
     model = kind(**arrays)
     if not (_are_numbers(*arrays.values()) and model.fits(width)):

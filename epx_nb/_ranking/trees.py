@@ -27,6 +27,7 @@ def _descend(
     column: np.ndarray,
     value: np.ndarray,
     children: np.ndarray,
+    gap_child: np.ndarray,
 ) -> np.ndarray:
     scores = np.zeros(len(table))
     for start in range(0, len(table), _BATCH):
@@ -34,7 +35,10 @@ def _descend(
             for i in range(start, min(start + _BATCH, len(table))):
                 node = root
                 while column[node] >= 0:
-                    node = children[node, int(table[i, column[node]] > value[node])]
+                    entry = table[i, column[node]]
+                    node = children[
+                        node, gap_child[node] if np.isnan(entry) else int(entry > value[node])
+                    ]
                 scores[i] += value[node]
     return scores
 
@@ -45,6 +49,7 @@ class Forest:
     column: np.ndarray
     value: np.ndarray
     children: np.ndarray
+    gap_child: np.ndarray | None = None  # 0 or 1 for each split; model format 1 has none
 
     @classmethod
     def of(cls, booster: Any) -> Self:
@@ -60,23 +65,35 @@ class Forest:
         tree = np.repeat(np.arange(len(n_splits)), n_splits)[:, None]
         local = np.column_stack([read("left_child"), read("right_child")])
         children = np.where(local >= 0, first_split[tree] + local, first_leaf[tree] + ~local)
+        threshold, flags = np.nan_to_num(read("threshold", float)), read("decision_type")
+        # Bit 3 says that the column had gaps, and bit 1 that they go left. Otherwise one is a 0.
+        goes_left = np.where(flags & 8, flags & 2, threshold >= 0)
         return cls(
             roots=np.where(n_splits > 0, first_split, first_leaf),
             column=np.r_[read("split_feature"), np.full(n_leaves.sum(), -1)],
-            value=np.r_[read("threshold", float), read("leaf_value", float)],
+            value=np.r_[threshold, read("leaf_value", float)],
             children=children,
+            gap_child=(goes_left == 0).astype(np.int64),
         )
 
     def score(self, table: np.ndarray) -> np.ndarray:
-        return _descend(table, self.roots, self.column, self.value, self.children)
+        return _descend(
+            table, self.roots, self.column, self.value, self.children, self._gap_child()
+        )
+
+    def _gap_child(self) -> np.ndarray:
+        return np.zeros(len(self.children), np.int64) if self.gap_child is None else self.gap_child
 
     def fits(self, width: int) -> bool:
         n_nodes, splits = self.value.size, np.flatnonzero(self.column >= 0)
+        gaps = self._gap_child()
         return bool(
-            all(index.dtype.kind == "i" for index in (self.roots, self.column, self.children))
+            all(index.dtype.kind == "i" for index in (self.roots, self.column, self.children, gaps))
             and self.roots.ndim == 1
             and self.column.shape == self.value.shape == (n_nodes,)
             and self.children.shape == (len(splits), 2)
+            and gaps.shape == splits.shape
+            and np.isin(gaps, [0, 1]).all()
             and (splits == np.arange(len(splits))).all()
             and (self.column < width).all()
             and ((self.roots >= 0) & (self.roots < n_nodes)).all()

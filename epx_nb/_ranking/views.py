@@ -6,7 +6,7 @@
 __all__ = ['VIEWS', 'normal_scores', 'Views']
 
 # %% ../../nbs/api/ranking/01_views.ipynb #95cb4234
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -14,10 +14,13 @@ from scipy.special import ndtri
 from scipy.stats import rankdata
 
 from .._columns.scaling import moments, per_block, standardise
+from .._engine.fold_columns import FoldColumns
 
-# %% ../../nbs/api/ranking/01_views.ipynb #5ceab713
+# %% ../../nbs/api/ranking/01_views.ipynb #bd2473f1
 def normal_scores(X: np.ndarray) -> np.ndarray:
-    return ndtri((rankdata(X, axis=0) - 0.5) / len(X))
+    is_gap = np.isnan(X)
+    ranks = np.where(is_gap, np.nan, rankdata(np.where(is_gap, np.inf, X), axis=0))
+    return ndtri((ranks - 0.5) / np.maximum(len(X) - is_gap.sum(axis=0), 1))
 
 # %% ../../nbs/api/ranking/01_views.ipynb #b15c54f8
 VIEWS = ("raw", "standardised", "ranks")
@@ -49,3 +52,11 @@ class Views:
             views.append(np.arcsinh(per_block(standardise, X, block)))
             views.append(per_block(normal_scores, X, block))
         return np.ascontiguousarray(np.hstack(views))
+
+    def of_fold_columns(self, fold_columns: FoldColumns, block: np.ndarray) -> FoldColumns:
+        """The table's columns that differ by fold, given the matrix's."""
+        if not (columns := fold_columns.columns):
+            return fold_columns
+        part = replace(self, mean=self.mean[columns], scale=self.scale[columns])
+        places = [view * len(self.mean) + j for view in range(len(self.names)) for j in columns]
+        return FoldColumns(places, np.array([part.table(X, block) for X in fold_columns.versions]))

@@ -34,12 +34,13 @@ class Vote(Forest):
         is_leaf = children[:, 0] < 0
         children += np.repeat(roots, sizes)[:, None]
         order = np.argsort(is_leaf, kind="stable")  # splits first
-        place = np.argsort(order)
+        place, threshold = np.argsort(order), np.nan_to_num(joined("threshold"))
         return cls(
             roots=place[roots],
             column=np.where(is_leaf, -1, joined("feature"))[order],
-            value=np.where(is_leaf, joined("value") / len(trees), joined("threshold"))[order],
+            value=np.where(is_leaf, joined("value") / len(trees), threshold)[order],
             children=place[children[~is_leaf]],
+            gap_child=1 - joined("missing_go_to_left")[~is_leaf].astype(np.int64),
         )
 
     def score(self, table: np.ndarray) -> np.ndarray:
@@ -63,10 +64,11 @@ def _draw_rows(targets: Targets, rng: np.random.Generator) -> np.ndarray:
 
 def voting_path(table: np.ndarray, targets: Targets, seed: int) -> Iterator[tuple[str, Vote]]:
     table, trees, cuts = table.astype(np.float32), [], np.random.RandomState(seed)
+    has_gaps = bool(np.isnan(table).any())  # only scikit-learn's check of the input finds them
     for rows in _draw_rows(targets, np.random.default_rng(seed)):
         label = targets.positive[rows].astype(float)
         weight = np.where(label, _NEGATIVES_PER_POSITIVE, 1.0)
         tree = ExtraTreeRegressor(max_features="sqrt", random_state=cuts)
         with config_context(skip_parameter_validation=True):  # checks take longer than a tree
-            trees.append(tree.fit(table[rows], label, weight, check_input=False).tree_)
+            trees.append(tree.fit(table[rows], label, weight, check_input=has_gaps).tree_)
     yield f"{_N_TREES} trees", Vote.of_trees(trees)

@@ -9,9 +9,9 @@ __all__ = ['METRICS', 'DIRECTIONS', 'CAVEAT', 'format_cell', 'text_table', 'is_r
 # %% ../../nbs/api/report/02_wording.ipynb #43e1828d
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
+from .._columns.kinds import column_name
 from .._metrics.metric import as_metrics
 from .escaping import printable
 
@@ -41,7 +41,7 @@ def text_table(frame: pd.DataFrame) -> list[list[str]]:
 
 # %% ../../nbs/api/report/02_wording.ipynb #5d74b16c
 def is_ranker(model: Any) -> bool:
-    return not hasattr(model, "predict_proba")
+    return hasattr(model, "member_scores")
 
 
 def model_name(model: Any) -> str:
@@ -56,9 +56,13 @@ def model_name(model: Any) -> str:
 def phalanx_table(model: Any) -> pd.DataFrame:
     if not is_ranker(model):
         return model.summary()
-    names = getattr(model, "feature_names_in_", np.arange(model.n_features_in_))
     rows = [
-        {"metric": metric, "phalanx": number, "size": len(each), "columns": names[each].tolist()}
+        {
+            "metric": metric,
+            "phalanx": number,
+            "size": len(each),
+            "columns": [column_name(model, j) for j in each],
+        }
         for metric, phalanxes in model.phalanxes_.items()
         for number, each in enumerate(phalanxes, start=1)
     ]

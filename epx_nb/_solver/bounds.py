@@ -111,6 +111,7 @@ class ScoreBounds:
 
     def __init__(self, rows: Tiles, subsample: Tiles, C: float, blocks: Blocks) -> None:
         self.rows, self.subsample, self.C, self.blocks = rows, subsample, C, blocks
+        self.unbounded: set[int] = set()  # columns for which no estimate is to be trusted
         self.slots = rows.slots[blocks.order]
         self.starts = self.slots[blocks.starts]
         runs = np.arange(len(self.slots)) + (self.starts - blocks.starts).repeat(blocks.sizes)
@@ -118,7 +119,8 @@ class ScoreBounds:
 
     def __call__(self, request: BoundRequest) -> dict[str, float]:
         blocks, problem = self.blocks, Regression.on(self.subsample, request.subset, self.C)
-        guess = estimate(problem, self.rows, np.array(request.start))
+        is_bounded = self.unbounded.isdisjoint(request.subset)
+        guess = estimate(problem, self.rows, np.array(request.start)) if is_bounded else None
         if guess is None or not np.isfinite(guess.norms).all():
             ahead = np.zeros(blocks.n_positives.sum(), dtype=np.int64)
         elif self.is_in_place:

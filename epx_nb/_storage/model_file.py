@@ -23,7 +23,7 @@ from .writing import write_bytes
 
 # %% ../../nbs/api/storage/07_model_file.ipynb #9ab99130
 FORMAT = "epx-nb model"
-VERSION = 1
+VERSION = 2
 
 
 def _compact(value: Any, sort_keys: bool = False) -> str:
