@@ -34,6 +34,10 @@ def _whole_number(least: int, most: float = float("inf")) -> Callable[[str], int
     return parse
 
 
+class _Default(int):
+    """A number that the user did not give."""
+
+
 def _jobs(text: str) -> int:
     return -1 if text == "-1" else _whole_number(1)(text)
 
@@ -61,7 +65,7 @@ def _add_text_options(group: Any) -> None:
 
 
 def _add_table(parser: _Parser, *, training: bool, labelled: bool = True) -> None:
-    formats = "CSV, TSV, Excel, Parquet, KDD Cup .dat or SVMlight, plain or gzipped"
+    formats = "CSV, TSV, Excel, Parquet, ARFF, PIN, KDD Cup .dat or SVMlight, plain or gzipped"
     parser.add_argument("data", metavar="DATA", type=_path, help=f"a table: {formats}")
     fallback = "found by their names" if training else "those of the model's training file"
     group = parser.add_argument_group("reading DATA", f"Columns not named here are {fallback}.")
@@ -72,6 +76,9 @@ def _add_table(parser: _Parser, *, training: bool, labelled: bool = True) -> Non
     group.add_argument("--ignore", **columns, help="columns to leave out")
     if training:
         group.add_argument("--keep", **columns, help="features that only look like identifiers")
+        group.add_argument(
+            "--categorical", **columns, help="number codes, to be read as categories"
+        )
     if labelled:
         _add_positive(group)
     _add_text_options(group)
@@ -191,7 +198,17 @@ def _score_arguments(parser: _Parser) -> None:
 def _cv_arguments(parser: _Parser) -> None:
     _add_table(parser, training=True)
     parser.add_argument(
-        "--folds", metavar="N", type=_whole_number(2), default=5, help="outer folds (default: 5)"
+        "--folds",
+        metavar="N",
+        type=_whole_number(2),
+        default=_Default(5),
+        help="outer folds (default: 5)",
+    )
+    parser.add_argument(
+        "--hold-out", metavar="COL", help="make the folds of this column's values: years, sites"
+    )
+    parser.add_argument(
+        "--forward", action="store_true", help="with --hold-out, train on earlier values only"
     )
     parser.add_argument("--json", action="store_true", help="JSON, at full precision")
     _add_method(parser)

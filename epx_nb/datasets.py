@@ -15,7 +15,6 @@ import sys
 import tempfile
 import warnings
 import zipfile
-from codecs import BOM_UTF16_BE, BOM_UTF16_LE
 from numbers import Integral
 from pathlib import Path
 
@@ -23,6 +22,8 @@ import numpy as np
 import pandas as pd
 import platformdirs
 from sklearn.utils import Bunch, check_random_state, check_scalar
+
+from .io import read_table
 
 # %% ../nbs/api/10_datasets.ipynb #f7a1b8fb
 _ERROR_SCALE = 3.0
@@ -184,32 +185,25 @@ def _cached_table(folder: Path) -> bytes:
         warnings.warn(f"The protein data could not be cached: {error}", stacklevel=3)
     return content
 
-# %% ../nbs/api/10_datasets.ipynb #e15c76b7
+# %% ../nbs/api/10_datasets.ipynb #8c6e1f7a
 _N_FEATURES = 74
 
 
-def _read_dat(path: Path) -> pd.DataFrame:
+def _read_own_copy(path: Path) -> pd.DataFrame:
     layout = f"bio_train.dat has a block, an id, a label and {_N_FEATURES} features on each line"
-    with path.open("rb") as file:  # Windows tools save as UTF-16, with a mark that says so
-        encoding = "utf-16" if file.read(2) in (BOM_UTF16_LE, BOM_UTF16_BE) else "utf-8-sig"
-    try:
-        table = pd.read_csv(path, sep=r"\s+", header=None, encoding=encoding, low_memory=False)
-    except (ValueError, EOFError) as error:
-        raise ValueError(f"Cannot read {path} ({str(error).strip()}): {layout}.") from error
-    if table.shape[1] != 3 + _N_FEATURES:
-        raise ValueError(f"{path} has {table.shape[1]} columns, but {layout}.")
-    if (table[2] == "?").all():
+    table = read_table(path, allow_missing=False)
+    if table.data.shape[1] != _N_FEATURES or table.groups is None or table.ids is None:
+        raise ValueError(f"{path} has {table.data.shape[1]} features, but {layout}.")
+    if table.target is None:
         raise ValueError(f"{path} has no labels, like bio_test.dat. Use bio_train.dat.")
-
-    table = table.apply(pd.to_numeric, errors="coerce")
-    valid = np.isfinite(table.to_numpy(dtype=float))
-    valid[:, :2] &= (table[[0, 1]] % 1 == 0).to_numpy()
-    valid[:, 2] &= table[2].isin([0, 1]).to_numpy()
-    if not valid.all():
-        row, column = np.argwhere(~valid)[0]
-        expected = "a whole number" if column < 2 else "0 or 1" if column == 2 else "a number"
-        raise ValueError(f"{path}, row {row + 1}, column {column + 1}: expected {expected}.")
-    return table
+    columns = {"block": table.groups, "id": table.ids, "label": table.target} | dict(
+        table.data.items()
+    )
+    for place, (name, values) in enumerate(columns.items()):
+        if values.dtype.kind != ("i" if place < 3 else "f"):
+            expected = "a whole number" if place < 3 else "a number"
+            raise ValueError(f"{path}, column {name!r}: expected {expected} in every row.")
+    return pd.DataFrame(columns)
 
 # %% ../nbs/api/10_datasets.ipynb #0700515d
 def fetch_protein_homology(
@@ -251,7 +245,7 @@ def fetch_protein_homology(
     elif (file := Path(path).expanduser()).suffix == ".whl":
         table = pd.read_parquet(io.BytesIO(_table_in_wheel(file)))
     else:
-        table = _read_dat(file)
+        table = _read_own_copy(file)
     groups, ids, target = (table.iloc[:, i].to_numpy(dtype=np.int64, copy=True) for i in range(3))
     return Bunch(
         data=np.array(table.iloc[:, 3:], dtype=np.float64, order="C"),

@@ -29,6 +29,12 @@ EXISTS, ANY_VALUE, CHOICE, REQUIRES = "exists", "takes any value", "takes the ch
 VALUE_COUNTS = {None: [1], "?": [0, 1], "+": [1, "many"], "*": [0, 1, "many"]}
 
 
+# Defaults that have changed so that a call which was refused now works. No result changes.
+WIDENED = {
+    ("epx_nb.io.read_table(allow_missing)", "default False"): "default True",
+}
+
+
 def _is_ours(thing: Any) -> bool:
     return getattr(thing, "__module__", "").partition(".")[0] == "epx_nb"
 
@@ -158,6 +164,7 @@ def breaks(released: set[Fact], current: set[Fact]) -> list[str]:
         f"{subject}: no longer holds: {claim}"
         for subject, claim in released - current
         if not claim.startswith(REQUIRES)
+        and (subject, WIDENED.get((subject, claim))) not in current
         and not (claim.startswith(CHOICE) and (subject, ANY_VALUE) in current)
     ]
     demanded = [

@@ -10,11 +10,20 @@ import json
 from argparse import Namespace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from .fit import build_model, cluster, read_training
+from .inputs import source_of
+from .results import show_all_positive
 from .terminal import aligned, counted, show
+from .._columns.cells import as_days, as_levels, find_date_format
+from .._held_out.splits import splits_by_value
 from .._report.wording import DIRECTIONS, METRICS, format_cell, model_name
+from .._tables.features import refuse_gaps, to_frame
+from .._tables.formats import read_grid
+from .._tables.grid import Grid
+from .._tables.roles import find_columns
 from ..comparison import Comparison, compare_held_out
 
 # %% ../../nbs/api/cli/07_cv.ipynb #3a73625e
@@ -38,19 +47,62 @@ def _as_json(result: Comparison) -> str:
         "scores": result.scores.to_dict("index"),
         "difference": result.differences().iloc[0].to_dict(),
     }
-    return json.dumps(content, indent=2, allow_nan=False)
+    # One block has no standard error, and JSON has no NaN.
+    return json.dumps(json.loads(json.dumps(content), parse_constant=lambda _: None), indent=2)
+
+# %% ../../nbs/api/cli/07_cv.ipynb #dca0b9f7
+def _held_out_values(grid: Grid, column: str, is_forward: bool) -> pd.Series:
+    frame, kinds = to_frame(grid, {column: None})
+    refuse_gaps(grid, frame)
+    if kinds[column] == "time":
+        return pd.Series(
+            as_days(frame[column], find_date_format(as_levels(frame[column])[1], column))[0]
+        )
+    if is_forward and kinds[column] != "number":
+        raise ValueError(
+            f"{grid.where(0, column)}: --forward needs numbers or dates, to know their order"
+        )
+    return frame[column]
+
+
+def _table_and_splits(arguments: Namespace, model: Any) -> tuple[Any, Any]:
+    if arguments.hold_out is None:
+        if arguments.forward:
+            raise ValueError("--forward needs --hold-out, to name the column of times")
+        return read_training(arguments, model), int(arguments.folds)
+    grid = read_grid(source_of(arguments))
+    [column] = find_columns(grid, [arguments.hold_out], "held out")
+    values = _held_out_values(grid, column, arguments.forward)
+    grid.ignored.append(column)
+    table = read_training(arguments, model, grid)
+    if column in table.data or column == table._layout.label:
+        raise ValueError(f"column {column!r} cannot be held out and be a feature or the label")
+    # Unless --folds is given, a few values get a fold each.
+    n_folds = arguments.folds if type(arguments.folds) is int or values.nunique() > 12 else 12
+    return table, splits_by_value(values, table.groups, n_folds, arguments.forward, column)
 
 # %% ../../nbs/api/cli/07_cv.ipynb #03a075d2
+def _show_notes(result: Comparison, table: Any) -> None:
+    by_block = result.block_scores.loc[result.predictions.columns[0]]
+    if untested := ((result.folds < 0) & (table.target >= 0)).sum():
+        show(f"The first {counted(untested, 'row')} in time were only trained on.")
+    if table.groups is None or len(by_block) == result.folds.max() + 1 != len(set(table.groups)):
+        show("The table has no blocks, so each held-out fold is ranked as one.")
+    if empty := (by_block["positives"] == 0).sum():
+        show(f"No positive in {empty:,} of {counted(len(by_block), 'block')}: left out.")
+    show_all_positive(by_block)
+
+
 def run(arguments: Namespace) -> None:
     model = build_model(arguments)
     with cluster(arguments.scheduler):
-        table = read_training(arguments, model)
+        table, splits = _table_and_splits(arguments, model)
         result = compare_held_out(
             {model_name(model): model},
             table.data,
             table.target,
             table.groups,
-            cv=arguments.folds,
+            cv=splits,
             metrics=list(dict.fromkeys([*METRICS, *(arguments.metrics or ())])),
             random_state=arguments.seed,
             verbose=not arguments.quiet,
@@ -59,11 +111,8 @@ def run(arguments: Namespace) -> None:
         print(_as_json(result))
         return
     folds = counted(result.folds.max() + 1, "fold")
+    folds += f" by {arguments.hold_out!r}" if arguments.hold_out else ""
     show(f"Held-out scores, with everything refitted in each of {folds} (standard errors)")
     show(*_table(result), "", DIRECTIONS)
     show("A difference within two standard errors of zero could be chance.")
-    positives = result.block_scores.loc[model_name(model), "positives"]
-    if table.groups is None or len(set(table.groups.tolist())) == 1:
-        show("The table has no blocks, so each held-out fold is ranked as one.")
-    elif empty := (positives == 0).sum():
-        show(f"No positive in {empty:,} of {counted(len(positives), 'block')}: left out.")
+    _show_notes(result, table)

@@ -13,5 +13,5 @@ from .score import show_scores
 
 # %% ../../nbs/api/cli/06_evaluate.ipynb #1fe4ca77
 def run(arguments: Namespace) -> None:
-    _, table, scores = apply_model(arguments, labelled=True)
+    _, table, scores = apply_model(arguments)
     show_scores(table.target, scores, table.groups, arguments)

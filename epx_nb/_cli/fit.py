@@ -14,6 +14,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+import pandas as pd
 from sklearn.ensemble import RandomForestClassifier
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.neural_network import MLPClassifier
@@ -23,10 +25,11 @@ from sklearn.utils import Bunch
 
 from .._classifier import EPXClassifier
 from .inputs import read
-from .results import show_model
+from .results import show_all_positive, show_model
 from .terminal import tell
 from .._ranker import EPXRanker
 from .._storage.writing import check_writable
+from .._tables.grid import Grid
 
 # %% ../../nbs/api/cli/03_fit.ipynb #aee5c383
 def _learner(name: str | None) -> Any:
@@ -80,14 +83,14 @@ def cluster(address: str | None) -> Iterator[None]:
         yield
 
 
-def read_training(arguments: Namespace, model: Any) -> Bunch:
-    table = read(arguments, model, fitted=False)
-    if table.target.min() == table.target.max():
-        side = "positive" if table.target[0] else "negative"
+def read_training(arguments: Namespace, model: Any, grid: Grid | None = None) -> Bunch:
+    table = read(arguments, grid=grid)
+    if (lowest := np.nanmin(table.target)) == np.nanmax(table.target):
         raise ValueError(
-            f"{arguments.data}, column {table._layout.label!r}: every row is {side}, "
-            "and a fit needs both kinds"
+            f"{arguments.data}, column {table._layout.label!r}: every row is "
+            f"{'positive' if lowest else 'negative'}, and a fit needs both kinds"
         )
+    model.set_params(categorical=table._marked or None)
     return table
 
 # %% ../../nbs/api/cli/03_fit.ipynb #e6569eb5
@@ -112,8 +115,13 @@ def run(arguments: Namespace) -> None:
     with cluster(arguments.scheduler):
         table = read_training(arguments, model)
         model.fit(table.data, table.target, groups=table.groups)
-    model._layout = table._layout
+    model._layout = layout = table._layout
+    if model.n_blocks_ == 1 and len(pd.unique(table.groups if layout.block else np.zeros(1))) > 1:
+        layout.block, layout.ignored = None, [*layout.ignored, layout.block]
     _save(model, output)
     if not arguments.quiet:
         tell(f"Saved {output}", "")
     show_model(model)
+    if layout.block:
+        by_block = pd.Series(table.target).dropna().groupby(pd.Series(table.groups))
+        show_all_positive(by_block.agg(rows="size", positives="sum"))

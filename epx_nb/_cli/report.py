@@ -19,7 +19,7 @@ def run(arguments: Namespace) -> None:
     to_file = str(arguments.output) != "-"
     if to_file:
         check_writable(arguments.output, arguments.model, arguments.data)
-    model, table, scores = apply_model(arguments, labelled=True)
+    model, table, scores = apply_model(arguments)
     if not table.target.any():
         raise ValueError(f"{arguments.data}: no row is positive, so there is nothing to report on")
     page = report_page(model, table, scores, arguments.model.name, arguments.data.name)

@@ -7,20 +7,23 @@ __all__ = ['show_scores', 'run']
 
 # %% ../../nbs/api/cli/05_score.ipynb #500de144
 import json
+import warnings
 from argparse import Namespace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from .results import write_csv
+from .inputs import label_line
+from .results import show_all_positive, write_csv
 from .terminal import aligned, counted, show, tell
 from .._report.wording import METRICS
 from .._storage.layout import Layout
-from .._tables.formats import read_any
+from .._storage.text import read_bytes
+from .._tables.features import refuse_gaps, to_frame
+from .._tables.formats import Source, read_any
 from .._tables.grid import Grid
 from .._tables.labels import read_blocks, read_target
-from .._tables.numbers import to_matrix
 from .._tables.roles import assign_roles, listing
 from ..metrics import block_scores
 
@@ -32,6 +35,7 @@ def _as_json(by_block: pd.DataFrame, per_block: bool) -> str:
         "positives": int(by_block["positives"].sum()),
         "blocks": len(by_block),
         "empty_blocks": int((by_block["positives"] == 0).sum()),
+        "all_positive_blocks": int((by_block["positives"] == by_block["rows"]).sum()),
     }
     if per_block:
         records = by_block.reset_index().astype(object)
@@ -40,13 +44,14 @@ def _as_json(by_block: pd.DataFrame, per_block: bool) -> str:
 
 
 def show_scores(target: Any, scores: np.ndarray, groups: Any, arguments: Namespace) -> None:
-    if not target.any() and arguments.empty == "skip":
+    if not (target == 1).any() and arguments.empty == "skip":
         raise ValueError("no row is positive, so there is nothing to find. See --positive")
     groups = np.full(len(scores), "") if groups is None else groups
     by_block = block_scores(target, scores, groups, METRICS, empty=arguments.empty)
     if empty := (by_block["positives"] == 0).sum():
         fate = "left out (see --empty)" if arguments.empty == "skip" else "counted as failures"
         tell(f"No positive in {empty:,} of {counted(len(by_block), 'block')}: {fate}.")
+    show_all_positive(by_block, tell)
     if arguments.json:
         print(_as_json(by_block, arguments.per_block))
     elif arguments.per_block:
@@ -69,11 +74,16 @@ def _layout(grid: Grid) -> Layout:
 
 
 def run(arguments: Namespace) -> None:
-    options = {"encoding": arguments.encoding, "sheet": arguments.sheet}
-    grid = read_any(arguments.file, headless=True, decimal=arguments.decimal, **options)
+    source = Source(arguments.file, arguments.encoding, arguments.decimal, arguments.sheet)
+    grid = read_any(source, read_bytes(source.path), headless=True)
     layout = _layout(grid)
     target = read_target(grid, layout, arguments.positive, Layout())
     if target is None:
         raise ValueError(f"{grid.where(0, layout.label)}: every label is missing")
     groups = read_blocks(grid, layout.block) if layout.block else None
-    show_scores(target, to_matrix(grid, layout.features)[:, 0], groups, arguments)
+    with warnings.catch_warnings(action="ignore"):  # what would be a gap is refused instead
+        scores, _ = to_frame(grid, dict.fromkeys(layout.features, "number"))
+    refuse_gaps(grid, scores)
+    if not arguments.quiet or not (arguments.positive or layout.positive == ["1"]):
+        tell(f"Label {label_line(layout)}")
+    show_scores(target, scores.iloc[:, 0].to_numpy(), groups, arguments)

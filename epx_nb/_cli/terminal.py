@@ -54,12 +54,16 @@ def aligned(rows: Iterable[Iterable[object]], wrap_last: bool = False) -> list[s
 def _one_line(message: object) -> str:
     """The library's advice names arguments, which here are flags."""
     text = re.sub(r"\s*\n\s*", " ", str(message))
-    return re.sub(r"(?<= )(initial_groups|n_jobs)\b=?", _as_flag, text)
+    return re.sub(r"(?<= )(initial_groups\b=?|n_jobs\b=?|categorical=)", _as_flag, text)
 
 
 def _as_flag(argument: re.Match[str]) -> str:
-    flag = {"initial_groups": "--initial-groups", "n_jobs": "--jobs"}[argument[1]]
-    return f"{flag} " if argument[0].endswith("=") else flag
+    flag = "--" + argument[0].rstrip("=").removeprefix("n_").replace("_", "-")
+    return (
+        f"{flag} "
+        if argument[0].endswith("=") and argument.string[argument.end() :][:1].isalnum()
+        else flag
+    )
 
 
 def _describe(error: Exception) -> str:

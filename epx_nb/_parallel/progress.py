@@ -14,7 +14,7 @@ from tqdm import tqdm
 
 # %% ../../nbs/api/parallel/05_progress.ipynb #e7ef36d0
 @contextmanager
-def stage(name: str, total: int, verbose: bool) -> Iterator[Callable[[], Any]]:
+def stage(name: str, total: int, verbose: bool) -> Iterator[Callable[..., Any]]:
     """A function to call after each of at most `total` pieces of work."""
     if not verbose:
         yield int
@@ -22,9 +22,9 @@ def stage(name: str, total: int, verbose: bool) -> Iterator[Callable[[], Any]]:
     layout = "{desc:<10}{percentage:4.0f}%|{bar:30}| {n_fmt}/{total_fmt} [{elapsed}<{remaining}]"
     with tqdm(desc=name, total=max(total, 1), bar_format=layout, miniters=1) as bar:
 
-        def tick() -> None:
+        def tick(steps: int = 1) -> None:
             with bar.get_lock():
-                bar.update(bar.n < bar.total)  # a step that starts again does more than its total
+                bar.update(min(steps, bar.total - bar.n))  # a stage may start again
 
         yield tick
         bar.total = bar.n = max(bar.n, 1)

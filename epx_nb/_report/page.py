@@ -118,7 +118,8 @@ _BODY = """<body>
 By chance: {{ tile.chance }}.</small>
 <small>{{ tile.meaning }}</small></div>{% endfor %}</div>
 <p>These are the scores on {{ data_file }}. They are fair only if the model was not fitted on its
-rows.{% if empty %} Blocks with no positive are left out: {{ empty }}.{% endif %}</p>
+rows.{% if empty %} Blocks with no positive are left out: {{ empty }}.{% endif %}
+{% if all_positive %}Blocks that are all positive, and so perfect: {{ all_positive }}.{% endif %}</p>
 <p>On the training data, cross-validation gave the scores below
 {%- if is_ranker %}, for each member of the ranker and for their weighted mix{% endif %}.
 {{ caveat }}</p>
@@ -199,6 +200,7 @@ def report_page(
             f"{n:,} {noun[:-1] if n == 1 else noun}" for noun, n in counts.items()
         ),
         empty=len(by_block) - len(hardest),
+        all_positive=(by_block["positives"] == by_block["rows"]).sum(),
         caveat=CAVEAT,
         tiles=[_tile(by_block, chance, metric) for metric in METRICS],
         curves=_curves(hardest, table, scores, blocks),

@@ -10,7 +10,7 @@ import gzip
 import os
 import secrets
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
@@ -58,12 +58,15 @@ def atomic_write(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
             os.fsync(file.fileno())
         draft.replace(path.resolve())
 
-# %% ../../nbs/api/storage/02_writing.ipynb #122936b0
-def write_bytes(path: str | os.PathLike[str], content: bytes) -> None:
-    if Path(path).suffix.lower() == ".gz":
-        content = gzip.compress(content, compresslevel=6, mtime=0)
+# %% ../../nbs/api/storage/02_writing.ipynb #0bf53e0b
+def write_bytes(path: str | os.PathLike[str], content: bytes | Iterable[bytes]) -> None:
+    pieces = [content] if isinstance(content, bytes) else content
     with atomic_write(path) as file:
-        file.write(content)
+        if Path(path).suffix.lower() == ".gz":
+            with gzip.GzipFile("", "wb", 6, file, mtime=0) as packed:
+                packed.writelines(pieces)
+        else:
+            file.writelines(pieces)
 
 # %% ../../nbs/api/storage/02_writing.ipynb #a3436ba1
 def check_writable(path: Path, *inputs: Path | None) -> None:
