@@ -1,18 +1,20 @@
 # Every target installs what it needs into .venv. `make` lists them.
-PYTHON ?= python3
+# On Windows, run it from Git Bash.
+PYTHON ?= $(if $(filter Windows_NT,$(OS)),python,python3)
 VENV ?= .venv
-BIN := $(abspath $(VENV))/bin
-RUN := PATH="$(BIN):$$PATH"
+SCRIPTS := $(if $(filter Windows_NT,$(OS)),Scripts,bin)
+# The shell spells the folder, since make's C:/... would be cut at its colon.
+RUN := PATH="$$(cd $(VENV) && pwd)/$(SCRIPTS):$$PATH"
 
 # Tests need every extra in settings.ini but these two, which are large.
 HEAVY := bench jupyter
 EXTRAS := $(filter-out $(HEAVY),$(shell sed -n 's/^\([a-z]*\)_requirements *=.*/\1/p' settings.ini))
 comma := ,
 
-.PHONY: help demo jupyter test test-paper lint current interface export docs preview run bench clean
+.PHONY: help demo jupyter test test-paper test-lowest lint current interface export docs preview run bench clean
 
 help:
-	@sed -n 's/^\([a-z-]*\):.*## /\1|/p' Makefile | awk -F '|' '{printf "make %-11s %s\n", $$1, $$2}'
+	@sed -n 's/^\([a-z-]*\):.*## /\1|/p' Makefile | awk -F '|' '{printf "make %-12s %s\n", $$1, $$2}'
 
 demo: $(VENV)/.core ## Fit the paper's protein data (DATA=bio_train.dat uses your own copy)
 	@$(RUN) epx demo $(if $(DATA),"$$DATA")
@@ -26,6 +28,11 @@ test: $(VENV)/.dev ## Run the notebooks that need no data (NB=path picks a noteb
 # One at a time, since they share a fit.
 test-paper: $(VENV)/.dev ## Run the notebooks that recompute the paper
 	@$(RUN) python -m tools.run_notebooks nbs/paper --jobs 1
+
+test-lowest: ## Run `make test` at the lowest declared versions, in .venv-lowest (Python 3.11)
+	@mkdir -p .venv-lowest
+	@sed -n '/^dev_requirements/,/^[a-z]/!s/^ *\([a-z0-9-]*\)\(\[.*\]\)\{0,1\}>=/\1==/p' settings.ini > .venv-lowest/lowest.txt
+	@PIP_CONSTRAINT=.venv-lowest/lowest.txt $(MAKE) --no-print-directory test VENV=.venv-lowest
 
 lint: $(VENV)/.dev ## Run ruff on all code, and mypy and import-linter on the package
 	@$(RUN) ruff check
@@ -60,8 +67,8 @@ run: $(VENV)/.bench ## Run NB=path, however slow, and store its outputs
 bench: ## Measure speed on this machine, and store the figures in the speed notebook
 	@$(MAKE) --no-print-directory run NB=$(wildcard nbs/benchmarks/*speed.ipynb)
 
-clean: ## Remove .venv and everything that was built
-	rm -rf .venv _proc _docs build dist *.egg-info .mypy_cache .ruff_cache
+clean: ## Remove the environments and everything that was built
+	rm -rf .venv .venv-lowest _proc _docs build dist *.egg-info .mypy_cache .ruff_cache
 
 $(VENV)/.created:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or later is needed, as in: make PYTHON=python3.12")'

@@ -11,8 +11,23 @@ from contextlib import suppress
 from typing import Any
 
 import numba
+from numba.core.caching import FunctionCache
 
 # %% ../nbs/api/11_kernels.ipynb #d054e666
+class _ForgivingCache(FunctionCache):
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        try:
+            return super().load_overload(sig, target_context)
+        except Exception:
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        with suppress(Exception):
+            super().save_overload(sig, data)
+
+
 def kernel(*, reorder: bool = False) -> Callable[[Callable[..., Any]], Any]:
     """Compile a function at its first call. `reorder` lets sums be regrouped and fused."""
 
@@ -22,9 +37,10 @@ def kernel(*, reorder: bool = False) -> Callable[[Callable[..., Any]], Any]:
             "nogil": True,
             "fastmath": {"reassoc", "contract", "nsz", "nnan"} if reorder else False,
         }
-        if function.__module__.startswith("epx_nb."):
+        compiled: Any = numba.njit(**options)(function)
+        if function.__module__.startswith("epx_nb.") and hasattr(compiled, "_cache"):
             with suppress(RuntimeError):  # no cache folder is writable: compile in each run
-                return numba.njit(cache=True, **options)(function)
-        return numba.njit(**options)(function)
+                compiled._cache = _ForgivingCache(function)
+        return compiled
 
     return decorate

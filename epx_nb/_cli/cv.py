@@ -10,7 +10,6 @@ import json
 from argparse import Namespace
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from .fit import build_model, cluster, read_training

@@ -40,7 +40,7 @@ def _order(rows: pa.Table) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _best(rows: pa.Table, top: int | None) -> np.ndarray:
-    """The positions of the rows that may yet be listed, and one more in each block to show a tie."""
+    """The rows that may yet be listed, and one more in each block to show a tie."""
     if top is None:
         return np.arange(len(rows))
     order, rank = _order(rows)

@@ -6,6 +6,7 @@
 __all__ = ['show', 'tell', 'counted', 'aligned', 'run']
 
 # %% ../../nbs/api/cli/00_terminal.ipynb #4f439943
+import errno
 import io
 import os
 import re
@@ -27,7 +28,7 @@ def show(*lines: str) -> None:
 
 def tell(*lines: str) -> None:
     """Print progress or a remark. Work goes on if nobody is listening."""
-    with suppress(BrokenPipeError):
+    with suppress(OSError):
         print(*map(printable, lines), sep="\n", file=sys.stderr, flush=True)
 
 
@@ -82,6 +83,15 @@ def _show_warning(shown: set[str], message: Warning | str, *details: Any, **more
         tell(f"epx: warning: {text}")
 
 
+def _is_broken_pipe(error: Exception) -> bool:
+    """Windows reports a write to a closed pipe as an invalid argument."""
+    return (
+        isinstance(error, OSError)
+        and error.errno in (errno.EPIPE, errno.EINVAL)
+        and not error.filename
+    )
+
+
 def _flush_or_discard() -> None:
     """Python flushes both streams as it exits, and would complain of a failed one again."""
     for stream in sys.stdout, sys.stderr:
@@ -94,18 +104,18 @@ def _flush_or_discard() -> None:
 def run(command: Callable[[], None]) -> int:
     """Run a command and give its exit status."""
     if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")  # a terminal may lack a name's letters
+        sys.stdout.reconfigure(errors="backslashreplace")  # a console may lack a name's letters
     with warnings.catch_warnings():
         warnings.showwarning = partial(_show_warning, set())
         try:
             command()
             sys.stdout.flush()
-        except BrokenPipeError:
-            return 141
         except KeyboardInterrupt:
             tell("", "epx: interrupted")
             return 130
         except Exception as error:
+            if _is_broken_pipe(error):
+                return 141
             if os.environ.get("EPX_DEBUG"):
                 raise
             tell(f"epx: error: {_describe(error)}")

@@ -7,7 +7,7 @@ __all__ = ['seeded', 'EstimatorModel', 'out_of_bag_folds', 'EstimatorLearner', '
 
 # %% ../../nbs/api/engine/03_estimators.ipynb #14e8cf9c
 import warnings
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -20,25 +20,60 @@ from .fold_columns import NO_FOLD_COLUMNS, FoldColumns
 from .._metrics.blocks import Blocks
 from .._solver.tiles import Subset
 
-# %% ../../nbs/api/engine/03_estimators.ipynb #b16e1daa
+# %% ../../nbs/api/engine/03_estimators.ipynb #3c60fece
+_THREADS = {
+    "n_jobs",
+    "num_threads",
+    "num_thread",
+    "nthread",
+    "nthreads",
+    "n_threads",
+    "thread_count",
+}
+
+
+def _nested(value: Any) -> Iterator[Any]:
+    """`value` and all that its parameters hold, such as the candidates in a search's grid."""
+    yield value
+    if hasattr(value, "get_params") and not isinstance(value, type):
+        value = dict(sorted(value.get_params(deep=False).items()))
+    if isinstance(value, dict | list | tuple):
+        for item in value.values() if isinstance(value, dict) else value:
+            yield from _nested(item)
+
+
 def _parts(estimator: Any) -> list[Any]:
-    """The estimator, and then those nested in it."""
-    nested = [part for _, part in sorted(estimator.get_params().items())]
-    return [estimator, *(p for p in nested if hasattr(p, "get_params") and not isinstance(p, type))]
+    """The estimator, and then those nested in it. The order decides their seeds."""
+    found = [
+        estimator,
+        *(part for _, part in sorted(estimator.get_params().items())),
+        *_nested(estimator),
+    ]
+    parts = {id(p): p for p in found if hasattr(p, "get_params") and not isinstance(p, type)}
+    return list(parts.values())
+
+
+def _is_unseeded_splitter(value: Any) -> bool:
+    is_unseeded = getattr(value, "random_state", 0) is None and getattr(value, "shuffle", True)
+    return hasattr(value, "get_n_splits") and is_unseeded
 
 
 def seeded(estimator: Any, seed: int, subset: Subset) -> Any:
     """An unfitted copy of `estimator` that uses one core, and a seed that is this subset's own."""
     copy = clone(estimator)
+    parts, splitters = _parts(copy), list(filter(_is_unseeded_splitter, _nested(copy)))
     entropy = np.random.SeedSequence([seed, len(subset), *subset])
-    parts = _parts(copy)
-    for part, state in zip(parts, entropy.generate_state(len(parts)), strict=True):
+    states = (int(state) % 2**31 for state in entropy.generate_state(len(parts) + len(splitters)))
+    for part, state in zip(parts, states, strict=False):
         own = part.get_params(deep=False)
         if "random_state" in own:
-            part.set_params(random_state=int(state) % 2**31)
+            part.set_params(random_state=state)
         is_foreign = not type(part).__module__.startswith("sklearn.")
-        if "n_jobs" in own and (is_foreign or own["n_jobs"] is not None):
-            part.set_params(n_jobs=1)
+        for name in _THREADS & own.keys():
+            if is_foreign or own[name] is not None:
+                part.set_params(**{name: 1})
+    for splitter in splitters:
+        splitter.random_state = next(states)
     return copy
 
 # %% ../../nbs/api/engine/03_estimators.ipynb #6060ff27

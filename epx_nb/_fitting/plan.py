@@ -20,7 +20,13 @@ from .._formation.clustering import cluster_columns
 from .._parallel.workers import one_thread
 from .._solver.tiles import Subset
 from .._storage.checkpoint import Checkpoint, open_checkpoint
-from .._storage.identity import describe, describe_cv, describe_metrics, digest
+from epx_nb._storage.identity import (
+    describe,
+    describe_cv,
+    describe_functions,
+    describe_metrics,
+    digest,
+)
 
 # %% ../../nbs/api/fitting/02_plan.ipynb #0407ae28
 @dataclass(frozen=True, eq=False)
@@ -63,6 +69,7 @@ def _describe_fit(classifier: Any, data: TrainingData, plan: Plan) -> dict[str, 
         "groups": digest(data.blocks.block),
         "metrics": describe_metrics(data.metrics, data.blocks),
         "estimator": describe(classifier.estimator),
+        "the estimator's functions": describe_functions(classifier.estimator),
         "C": float(classifier.C),
         "cv": describe_cv(classifier.cv, plan.folds),
         "alpha": describe(classifier.alpha),
@@ -80,9 +87,9 @@ def open_plan(classifier: Any, data: TrainingData) -> Iterator[Plan]:
     if classifier.checkpoint is None:
         yield plan
         return
-    drawn = {"seed": plan.seed, "folds": plan.folds.tolist(), "groups": plan.groups}
+    drawn: dict[str, Any] = {"seed": plan.seed, "folds": plan.folds.tolist(), "groups": plan.groups}
     settings = _describe_fit(classifier, data, plan)
     with open_checkpoint(classifier.checkpoint, settings, drawn) as checkpoint:
-        kept = checkpoint.plan
+        kept = drawn if checkpoint is None else checkpoint.plan
         groups = [tuple(group) for group in kept["groups"]]
         yield Plan(kept["seed"], np.array(kept["folds"]), groups, checkpoint)

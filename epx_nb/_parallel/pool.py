@@ -226,7 +226,8 @@ class _ProcessPool:
 def _start_method() -> str:
     for library in (multiprocess, multiprocessing):
         chosen = library.get_start_method(allow_none=True)
-        if chosen in multiprocess.get_all_start_methods():
+        is_fallback = library is multiprocess and chosen == "fork" and sys.platform != "linux"
+        if chosen in multiprocess.get_all_start_methods() and not is_fallback:
             return str(chosen)
     return "fork" if sys.platform == "linux" else "spawn"
 

@@ -27,7 +27,6 @@ from typing import IO, Any
 import cloudpickle
 import joblib
 import multiprocess
-from multiprocess import reduction
 from multiprocess.connection import Connection, wait
 from threadpoolctl import threadpool_limits
 
@@ -126,28 +125,16 @@ def _write_job(job: Any, file: IO[bytes]) -> _Spans:
     return spans
 
 
-def _map_job(descriptor: int, spans: _Spans) -> Any:
-    memory = memoryview(mmap.mmap(descriptor, 0, access=mmap.ACCESS_COPY))
+def _map_job(path: str, spans: _Spans) -> Any:
+    with open(path, "rb") as file:
+        memory = memoryview(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_COPY))
     pickled, *buffers = (memory[start:stop] for start, stop in spans)
     return pickle.loads(pickled, buffers=buffers)
 
-# %% ../../nbs/api/parallel/01_workers.ipynb #eae41e06
-def _send_file(connection: Connection, file: IO[bytes], pid: int) -> None:
-    handle = file.fileno()
-    if sys.platform == "win32":
-        import msvcrt
 
-        handle = msvcrt.get_osfhandle(handle)
-    reduction.send_handle(connection, handle, pid)
-
-
-def _receive_file(connection: Connection) -> int:
-    handle = reduction.recv_handle(connection)
-    if sys.platform == "win32":
-        import msvcrt
-
-        return msvcrt.open_osfhandle(handle, os.O_RDONLY)
-    return handle
+def _remove(path: str) -> None:
+    with suppress(OSError):
+        os.unlink(path)
 
 # %% ../../nbs/api/parallel/01_workers.ipynb #644c4032
 @contextmanager
@@ -169,19 +156,13 @@ def _exit_with_parent() -> None:
     os._exit(1)
 
 
-def _serve(connection: Connection, job: Any, spans: _Spans | None) -> None:
-    """Answer requests until the parent ends this process. With `spans`, map the job first."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=_exit_with_parent, daemon=True).start()
-    gc.freeze()  # a collection would write to, and so copy, the pages shared with the parent
-    with ExitStack() as limits, suppress(EOFError, OSError):
-        unloadable = None
-        if spans is not None:
-            try:
-                job = _map_job(_receive_file(connection), spans)
-            except Exception as error:
-                unloadable = failure(error)
-            limits.enter_context(one_thread())  # after the job has imported its libraries
+def _answer_requests(connection: Connection, job: Any, stored: tuple[str, _Spans] | None) -> None:
+    unloadable = None
+    try:
+        job = _map_job(*stored) if stored else job
+    except Exception as error:
+        unloadable = failure(error)
+    with one_thread():  # after the job has imported its libraries
         while True:
             request = connection.recv_bytes()
             try:
@@ -191,14 +172,29 @@ def _serve(connection: Connection, job: Any, spans: _Spans | None) -> None:
                 reply = _dumps(failure(error))
             connection.send_bytes(reply)
 
+
+def _serve(*arguments: Any) -> None:
+    """Answer requests until the parent ends this process, or is gone."""
+
+    def work() -> None:
+        try:
+            _answer_requests(*arguments)
+        finally:
+            os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    gc.freeze()  # a collection would write to, and so copy, the pages shared with the parent
+    threading.Thread(target=work, daemon=True).start()
+    _exit_with_parent()
+
 # %% ../../nbs/api/parallel/01_workers.ipynb #d24d96bf
 class Worker:
     """A process that holds the job and runs slices on request."""
 
-    def __init__(self, start_method: str, job: Any, spans: _Spans | None) -> None:
+    def __init__(self, start_method: str, job: Any, stored: tuple[str, _Spans] | None) -> None:
         context = multiprocess.get_context(start_method)
         self.connection, theirs = context.Pipe()
-        self.process = context.Process(target=_serve, args=(theirs, job, spans), daemon=True)
+        self.process = context.Process(target=_serve, args=(theirs, job, stored), daemon=True)
         with theirs:
             self.process.start()
 
@@ -232,14 +228,15 @@ _STARTING = threading.Lock()
 
 
 @contextmanager
-def _main_script_hidden() -> Iterator[None]:
+def _starting_afresh() -> Iterator[None]:
     with _STARTING:
-        main = sys.modules["__main__"]
+        main, method = sys.modules["__main__"], multiprocess.get_start_method(allow_none=True)
         sys.modules["__main__"] = types.ModuleType("__main__")
         try:
             yield
         finally:
             sys.modules["__main__"] = main
+            multiprocess.set_start_method(method, force=True)
 
 
 @contextmanager
@@ -248,19 +245,20 @@ def started_workers(job: Any, count: int, start_method: str) -> Iterator[list[Wo
     workers: list[Worker] = []
     with ExitStack() as endings:
 
-        def start(inherited: Any, spans: _Spans | None) -> None:
+        def start(inherited: Any, stored: tuple[str, _Spans] | None) -> None:
             for _ in range(count):
-                workers.append(Worker(start_method, inherited, spans))
+                workers.append(Worker(start_method, inherited, stored))
                 endings.callback(workers[-1].end)
 
         if start_method == "fork":
             start(job, None)
         else:
-            with tempfile.TemporaryFile(prefix="epx-") as file:
+            with tempfile.NamedTemporaryFile(prefix="epx-", delete=False) as file:
+                endings.callback(_remove, file.name)
                 spans = _write_job(job, file)
-                with _main_script_hidden():
-                    start(None, spans)
-                for worker in workers:
-                    with suppress(OSError):  # a worker that is already dead says so when asked
-                        _send_file(worker.connection, file, worker.process.pid)
+            with _starting_afresh():
+                start(None, (file.name, spans))
+            for worker in workers:
+                worker.ask(max, [])  # it answers once it has mapped the file
+            _remove(file.name)
         yield workers

@@ -119,7 +119,7 @@ By chance: {{ tile.chance }}.</small>
 <small>{{ tile.meaning }}</small></div>{% endfor %}</div>
 <p>These are the scores on {{ data_file }}. They are fair only if the model was not fitted on its
 rows.{% if empty %} Blocks with no positive are left out: {{ empty }}.{% endif %}
-{% if all_positive %}Blocks that are all positive, and so perfect: {{ all_positive }}.{% endif %}</p>
+{% if all_positive %}Blocks that are all positive: {{ all_positive }}.{% endif %}</p>
 <p>On the training data, cross-validation gave the scores below
 {%- if is_ranker %}, for each member of the ranker and for their weighted mix{% endif %}.
 {{ caveat }}</p>

@@ -6,12 +6,14 @@
 __all__ = ['atomic_write', 'write_bytes', 'check_writable']
 
 # %% ../../nbs/api/storage/02_writing.ipynb #10fbf79d
+import errno
 import gzip
 import os
 import secrets
 import shutil
+import time
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
@@ -41,6 +43,18 @@ def _draft_of(path: Path) -> Iterator[Path]:
         raise type(error)(f"cannot write {path}: {error.strerror or error}") from None
 
 # %% ../../nbs/api/storage/02_writing.ipynb #c3ab1742
+_IN_USE = "it is in use or protected. Is it open in another program?"
+
+
+def _replace(draft: Path, target: Path) -> None:
+    for pause in 0.05, 0.2, 1, 0:
+        with suppress(PermissionError):
+            draft.replace(target)
+            return
+        time.sleep(pause)
+    raise PermissionError(errno.EACCES, _IN_USE)
+
+
 @contextmanager
 def atomic_write(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
     """A binary file that takes the place of `path` only if the block ends without an error."""
@@ -56,7 +70,7 @@ def atomic_write(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
             yield file
             file.flush()
             os.fsync(file.fileno())
-        draft.replace(path.resolve())
+        _replace(draft, path.resolve())
 
 # %% ../../nbs/api/storage/02_writing.ipynb #0bf53e0b
 def write_bytes(path: str | os.PathLike[str], content: bytes | Iterable[bytes]) -> None:
@@ -76,4 +90,8 @@ def check_writable(path: Path, *inputs: Path | None) -> None:
     if path.exists() and any(other and other.exists() and path.samefile(other) for other in inputs):
         raise ValueError(f"cannot write {path}: it is also an input of this command")
     with _draft_of(path):
-        pass
+        try:
+            if path.exists():
+                path.open("r+b").close()
+        except PermissionError:
+            raise PermissionError(errno.EACCES, _IN_USE) from None
