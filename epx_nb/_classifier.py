@@ -37,6 +37,7 @@ from epx_nb._fitting.validation import (
     stream,
 )
 from ._formation.run import form_phalanxes
+from ._jit import announce_compiling
 from ._metrics.metric import Metric
 from ._parallel.backends import pool_opener
 
@@ -140,8 +141,8 @@ class EPXClassifier(_PhalanxEnsemble):
     criteria : "strict" or "original"
         The rules for merging and filtering: this paper's, or those of the 2015 paper.
     exhaustive : bool
-        Score every pair exactly. By default, on 12,000 rows or more, the built-in learner passes
-        over pairs whose estimated score is too poor to be chosen, with an empirical margin.
+        Score every pair exactly. By default the built-in learner passes over pairs whose
+        estimated score is too poor to be chosen, with an empirical margin.
     pos_label : label, list of labels or None
         The class to rank first, or several grades. By default 1 or True, and for other labels the
         rarer one.
@@ -256,7 +257,7 @@ class EPXClassifier(_PhalanxEnsemble):
         self
             The fitted model. A fit that fails leaves the model as it was.
         """
-        with all_or_nothing(self):
+        with all_or_nothing(self), announce_compiling(self.verbose):
             check_settings(self)
             return self._fit_checked(check_training_data(self, X, y, groups))
 

@@ -43,7 +43,8 @@ def _run_cells(path: Path, log: Path) -> None:
     from IPython.core.interactiveshell import InteractiveShell
     from traitlets.config import Config
 
-    cells = _code_cells(path)
+    cells, success = _code_cells(path), True
+    tempfile.tempdir = str(log.parent)  # which is removed, however the notebook ends
     with log.open("w") as file:
         for stream in sys.stdout, sys.stderr:
             os.dup2(file.fileno(), stream.fileno())
@@ -53,11 +54,14 @@ def _run_cells(path: Path, log: Path) -> None:
     shell = InteractiveShell.instance(config=settings)
     for cell in cells:
         faulthandler.dump_traceback_later(CELL_SECONDS, exit=True)
-        if not shell.run_cell(cell, store_history=True).success:
-            sys.exit(1)
+        if not (success := shell.run_cell(cell, store_history=True).success):
+            break
         for number in plt.get_fignums():  # as a notebook shows them
             plt.figure(number).draw_without_rendering()
         plt.close("all")
+    for child in multiprocessing.active_children():  # joblib's would idle for five minutes
+        child.terminate()
+    sys.exit(not success)
 
 
 def execute(path: Path) -> tuple[str | None, float]:

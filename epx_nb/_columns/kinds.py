@@ -7,6 +7,7 @@ __all__ = ['is_number_column', 'column_kind', 'position_of', 'marked_columns', '
            'fitted_kinds']
 
 # %% ../../nbs/api/columns/03_kinds.ipynb #8c7c84e1
+import re
 from collections.abc import Iterable, Sequence
 from numbers import Integral
 from typing import Any
@@ -26,18 +27,24 @@ from epx_nb._columns.cells import (
 # %% ../../nbs/api/columns/03_kinds.ipynb #562ec77f
 _RARE_TEXT = 0.1  # of the filled cells
 _MANY_NUMBERS = 30
+_ERROR_MESSAGE = re.compile(
+    r"(?i)no such |by zero|\w+error\b|error:|domain error|invalid value|empty sequence|"
+    r"could not |failed to |not defined|overflow |missing 3D|multiple fragments"
+)
 
 
 def is_number_column(numbers: np.ndarray, texts: Sequence[str] | np.ndarray) -> bool:
     """Whether a column whose filled cells are `numbers` and `texts` is one of numbers."""
     if len(texts) <= _RARE_TEXT * (len(numbers) + len(texts)):
         return True
-    distinct, messages = np.unique(numbers), len(set(texts))
+    distinct, messages = np.unique(numbers), set(texts)
+    if all(map(_ERROR_MESSAGE.search, messages)):
+        return True
     have_fractions = bool((distinct % 1).any())
     are_measured = len(distinct) > _MANY_NUMBERS or (
         have_fractions and 2 * len(distinct) > len(numbers)
     )
-    return are_measured and messages <= max(3, len(distinct) / 10)
+    return are_measured and len(messages) <= max(3, len(distinct) / 10)
 
 # %% ../../nbs/api/columns/03_kinds.ipynb #e5c33720
 _UNIQUE = 0.95  # distinct values for each row

@@ -18,7 +18,7 @@ from weakref import WeakValueDictionary
 import numpy as np
 
 from .._metrics.blocks import Blocks
-from .._metrics.metric import Metric, is_counted, mean_scores
+from .._metrics.metric import Metric, counted_means, is_counted, mean_scores
 from .._parallel.pool import Pool
 from .._parallel.workers import TaskFunction, name_task
 from .._solver.bounds import BoundRequest, ScoreBounds, bound_request
@@ -60,7 +60,7 @@ def evaluate(job: Job, subset: Subset) -> tuple[dict[str, float], Any]:
 
 def bound(job: Job, request: BoundRequest) -> dict[str, float]:
     assert job.bounds is not None
-    return job.bounds(request)
+    return job.bounds(request) or job.score(job.learner.cross_validate(request.subset)[0])
 
 
 def out_of_fold(job: Job, subset: Subset) -> np.ndarray:
@@ -76,45 +76,52 @@ class Memoised:
 
     def __init__(self, pool: Pool, function: TaskFunction) -> None:
         self._pool, self._function = pool, function
-        self._results: dict[Subset, Future[Any]] = {}
+        self.results: dict[Subset, Any] = {}
+        self._batches: dict[Subset, Future[None]] = {}
         self._lock = threading.Lock()
 
     def __len__(self) -> int:
-        return len(self._results)
+        return len(self._batches)
 
-    def __call__(self, subsets: Sequence[Any], tick: Callable[[], Any] = int) -> list[Any]:
-        """The result for each subset, in order. `tick` is called as each one arrives."""
-        with self._lock:
-            claimed = {subset: Future[Any]() for subset in subsets if subset not in self._results}
-            self._results.update(claimed)
-        if claimed:
-            self._compute(claimed, tick)
-        results = [self._results[subset].result() for subset in subsets]
-        for _ in range(len(subsets) - len(claimed)):
-            tick()
-        return results
+    def __call__(self, subsets: Sequence[Any], tick: Callable[..., Any] = int) -> list[Any]:
+        """The result for each subset, in order. `tick` counts them as they arrive."""
+        claimed = []
+        if unknown := [subset for subset in subsets if subset not in self.results]:
+            with self._lock:
+                claimed = [
+                    subset for subset in dict.fromkeys(unknown) if subset not in self._batches
+                ]
+                self._batches.update(dict.fromkeys(claimed, batch := Future[None]()))
+            if claimed:
+                self._compute(claimed, batch, tick)
+            for other in {self._batches[s] for s in unknown if s not in self.results}:
+                other.result()
+        tick(len(subsets) - len(claimed))
+        return [self.results[subset] for subset in subsets]
 
-    def start(self, subset: Subset) -> None:
+    def start(self, subset: Any) -> None:
         """Begin to compute a result, without waiting for it."""
 
         def compute() -> None:
             with suppress(Exception):  # whoever asks for the result gets the error
                 self([subset])
 
-        if subset not in self._results:
+        if subset not in self._batches:
             threading.Thread(target=compute, daemon=True).start()
 
-    def _compute(self, claimed: dict[Subset, Future[Any]], tick: Callable[[], Any]) -> None:
-        widest_first = sorted(claimed, key=len, reverse=True)
+    def _compute(
+        self, claimed: list[Subset], batch: Future[None], tick: Callable[..., Any]
+    ) -> None:
         try:
-            for subset, result in self._pool.run(self._function, widest_first):
-                claimed[subset].set_result(result)
+            for subset, result in self._pool.run(
+                self._function, sorted(claimed, key=len, reverse=True)
+            ):
+                self.results[subset] = result
                 tick()
         except BaseException as error:  # or another thread would wait for these for ever
-            for future in claimed.values():
-                if not future.done():
-                    future.set_exception(error)
+            batch.set_exception(error)
             raise
+        batch.set_result(None)
 
 # %% ../../nbs/api/engine/04_evaluator.ipynb #07ffeb6d
 Cache = Callable[[str, Any, Callable[[], Any]], Any]  # a kind of answer, a key, how to compute it
@@ -133,9 +140,19 @@ class SubsetEvaluator:
         self.bounds = Memoised(pool, bound)
         self.models = Memoised(pool, fit_all_rows)
         self._recomputed = Memoised(pool, out_of_fold)
+        self.screened: set[Subset] = set()  # scored exactly before merging began
+        self.averages: dict[tuple[Subset, Subset], dict[str, float]] = {}
         self._probabilities: WeakValueDictionary[Subset, np.ndarray] = WeakValueDictionary()
+        self._input_order = np.argsort(job.blocks.order)
+
+    def in_input_order(self, arranged: np.ndarray) -> np.ndarray:
+        return arranged.take(self._input_order)
 
     def probabilities(self, subset: Subset) -> np.ndarray:
+        return self.in_input_order(self.arranged(subset))
+
+    def arranged(self, subset: Subset) -> np.ndarray:
+        """The out-of-fold probabilities, in the order that the metrics count in."""
         known = self._probabilities.get(subset)
         if known is None:
             [(_, recipe)] = self.evaluations([subset])
@@ -143,7 +160,7 @@ class SubsetEvaluator:
                 [rebuilt] = self._recomputed([subset])
             else:
                 rebuilt = self.job.learner.rebuild(self.job.columns(subset), recipe)
-            known = self._probabilities.setdefault(subset, rebuilt)
+            known = self._probabilities.setdefault(subset, rebuilt.take(self.job.blocks.order))
         return known
 
 # %% ../../nbs/api/engine/04_evaluator.ipynb #f1b23ac5
@@ -155,45 +172,78 @@ class MetricScores:
         n_workers = evaluator.pool.n_workers
         self.prefetch = n_workers + 1 if n_workers > 1 else 1  # one waits for the first free worker
         self.exhaustive = evaluator.job.bounds is None or not is_counted(metric)
-        self.tick: Callable[[], Any] = int  # progress: called for each subset surveyed
-        self._evaluator, self._metric = evaluator, metric
+        bounds = evaluator.job.bounds
+        self.has_loose_bounds = bounds is not None and bounds.subsample is not None
+        self.tick: Callable[..., Any] = int  # progress: called for each subset surveyed
+        self._evaluator, self._metric, self._is_counted = evaluator, metric, is_counted(metric)
         self._held: dict[Subset, np.ndarray] = {}
+        self._starts: dict[Subset, tuple[float, list[float]]] = {}
 
-    def joint(self, subsets: Sequence[Subset], tick: Callable[[], Any] = int) -> list[float]:
+    def joint(self, subsets: Sequence[Subset], tick: Callable[..., Any] = int) -> list[float]:
         return [self._read(scores) for scores, _ in self._evaluator.evaluations(subsets, tick)]
 
-    def prepare(self, subset: Subset) -> None:
+    def prepare(self, left: Subset, right: Subset, exact: bool) -> None:
         if self.prefetch > 1:
-            self._evaluator.evaluations.start(subset)
+            if exact or self._is_scored_exactly(tuple(sorted(left + right))):
+                self._evaluator.evaluations.start(tuple(sorted(left + right)))
+            else:
+                self._evaluator.bounds.start(self._request(left, right, tight=True))
 
-    def bounds(self, pairs: Sequence[tuple[Subset, Subset]]) -> list[float]:
-        unions = [tuple(sorted(left + right)) for left, right in pairs]
-        if self.exhaustive:
-            return self.joint(unions, self.tick)
-        groups = list({group for pair in pairs for group in pair})
-        known = dict(zip(groups, self._evaluator.evaluations(groups), strict=True))
-        guide = next(filter(is_counted, self._evaluator.job.metrics))  # one, so starts are shared
-        stronger_of, requests = max if guide.greater_is_better else min, []
-        columns = self._evaluator.job.columns
-        for union, pair in zip(unions, pairs, strict=True):
-            stronger = stronger_of(pair, key=lambda group: known[group][0][guide.name])
-            requests.append(bound_request(columns(union), columns(stronger), known[stronger][1]))
-        return [self._read(scores) for scores in self._evaluator.bounds(requests, self.tick)]
+    def bounds(self, pairs: Sequence[tuple[Subset, Subset]], tight: bool = False) -> list[float]:
+        unions, tick = (
+            [tuple(sorted(left + right)) for left, right in pairs],
+            int if tight else self.tick,
+        )
+        exact = list(filter(self._is_scored_exactly, unions))
+        found = dict(zip(exact, self.joint(exact, tick), strict=True))
+        asked = {
+            u: self._request(*pair, tight)
+            for u, pair in zip(unions, pairs, strict=True)
+            if u not in found
+        }
+        found.update(
+            zip(
+                asked, map(self._read, self._evaluator.bounds([*asked.values()], tick)), strict=True
+            )
+        )
+        return [found[union] for union in unions]
+
+    def _is_scored_exactly(self, subset: Subset) -> bool:
+        return self.exhaustive or subset in self._evaluator.screened
+
+    def _request(self, left: Subset, right: Subset, tight: bool) -> BoundRequest:
+        job = self._evaluator.job
+        for group in {left, right} - self._starts.keys():
+            guide = next(filter(is_counted, job.metrics))  # one, so that starts are shared
+            [(scores, coefs)] = self._evaluator.evaluations([group])
+            strength = scores[guide.name] if guide.greater_is_better else -scores[guide.name]
+            self._starts[group] = strength, np.sort(coefs, axis=0)[len(coefs) // 2].tolist()
+        stronger = right if self._starts[right][0] > self._starts[left][0] else left
+        union = job.columns(tuple(sorted(left + right)))
+        return bound_request(union, job.columns(stronger), self._starts[stronger][1], tight)
 
     def ensemble(self, left: Subset, right: Subset) -> float:
-        key = self._metric.name, left, right
-        return self._evaluator.cached("ensemble", key, lambda: self._score_average(left, right))
+        pair = (left, right) if left < right else (right, left)
+        if self._metric.name not in (known := self._evaluator.averages.get(pair, {})):
+            key = self._metric.name, *pair
+            return self._evaluator.cached("ensemble", key, lambda: self._score_average(*pair))
+        return self._read(known)
 
     def _score_average(self, left: Subset, right: Subset) -> float:
-        for group in left, right:
-            self._held[group] = self._evaluator.probabilities(group)
-        average = self._held[left] + self._held[right]
-        average /= 2
+        evaluator, blocks = self._evaluator, self._evaluator.job.blocks
+        for group in {left, right} - self._held.keys():
+            self._held[group] = evaluator.arranged(group)
+        total = self._held[left] + self._held[right]
         try:
-            return self._read(mean_scores([self._metric], average, self._evaluator.job.blocks))
+            if self._is_counted:
+                scores = counted_means(total, blocks)
+            else:
+                scores = mean_scores([self._metric], evaluator.in_input_order(total / 2), blocks)
         except Exception as error:
             name_task(error, f"{left} averaged with {right}")
             raise
+        evaluator.averages.setdefault((left, right), {}).update(scores)
+        return self._read(scores)
 
     def retain(self, groups: Iterable[Subset]) -> None:
         self._held = {group: self._held[group] for group in groups if group in self._held}

@@ -57,8 +57,9 @@ def time_trial(job: Job, matrix: np.ndarray, start: Sequence[Subset], resumed: b
         run_slice(evaluate, job, [group])  # compiling is not to be timed
         first = job.columns(group)[:1]
         job.learner.fit(first)
-        if job.bounds:
-            job.bounds(BoundRequest(first, (0.0, 0.0)))
+        for is_tight in False, True:
+            if job.bounds:
+                job.bounds(BoundRequest(first, (0.0, 0.0), is_tight))
     else:
         mean_scores(as_metrics("apr"), job.blocks.positive.astype(float), job.blocks)  # likewise
         if resumed:

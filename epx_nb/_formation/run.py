@@ -19,8 +19,8 @@ from .._engine.evaluator import MetricScores, SubsetEvaluator
 from .filtering import filter_candidates, filter_originally
 from .merging import merge
 from .reference import permutation_references
-from .scores import Group
-from .screening import screen, screening_threshold
+from .scores import Group, union
+from .screening import needed_pairs, screen, screening_threshold
 from .._parallel.progress import stage
 
 # %% ../../nbs/api/formation/06_run.ipynb #732088c2
@@ -56,6 +56,27 @@ def run_concurrently(steps: Sequence[Callable[[], Any]], n_workers: int) -> list
     finally:
         threads.shutdown(wait=False)  # after an error, closing the pool ends the other runs
 
+# %% ../../nbs/api/formation/06_run.ipynb #9b4c982a
+def _score_pairs(
+    evaluator: SubsetEvaluator, wanted: list[tuple[MetricScores, list[Any]]], verbose: bool
+) -> None:
+    askers: dict[tuple[Group, Group], list[MetricScores]] = {}
+    for view, pairs in wanted:
+        for pair in pairs:
+            askers.setdefault(pair, []).append(view)
+
+    def score_averages(pairs: list[tuple[Group, Group]]) -> None:
+        for pair in pairs:
+            for view in askers[pair]:
+                view.ensemble(*pair)
+
+    pairs, length = list(askers), min(max(len(askers) // 20, 50), 2000)
+    with stage("screening pairs", len(pairs), verbose and bool(pairs)) as tick:
+        for run in (pairs[start : start + length] for start in range(0, len(pairs), length)):
+            evaluator.screened.update(unions := [union(*pair) for pair in run])
+            steps = partial(evaluator.evaluations, unions, tick), partial(score_averages, run)
+            run_concurrently(steps, evaluator.pool.n_workers)
+
 # %% ../../nbs/api/formation/06_run.ipynb #c7195c6d
 def screening_levels(
     reference: np.ndarray | None, alpha: float | None, greater_is_better: bool
@@ -79,16 +100,19 @@ def form_phalanxes(
     metrics, blocks = evaluator.job.metrics, evaluator.job.blocks
     n_workers = evaluator.pool.n_workers
     views = [MetricScores(evaluator, metric) for metric in metrics]
-    with stage("screening", len(groups) + len(views), verbose) as tick:
+    with stage("screening", len(groups), verbose) as tick:
         draw = partial(permutation_references, metrics, blocks, n_permutations, rng)
         references = partial(evaluator.cached, "references", None, draw)
         alone = partial(evaluator.evaluations, groups, tick)
         _, drawn = run_concurrently([alone, dict if alpha is None else references], n_workers)
-        levels = [screening_levels(drawn.get(m.name), alpha, m.greater_is_better) for m in metrics]
-        screenings = []
-        for metric, view, level in zip(metrics, views, levels, strict=True):
-            screenings.append(screen(groups, view, *level, metric.name))
-            tick()
+    levels = [screening_levels(drawn.get(m.name), alpha, m.greater_is_better) for m in metrics]
+    tests = list(zip(metrics, views, levels, strict=True))
+    _score_pairs(
+        evaluator,
+        [(view, needed_pairs(groups, view, level[1])) for _, view, level in tests],
+        verbose,
+    )
+    screenings = [screen(groups, view, *level, metric.name) for metric, view, level in tests]
     screened = [[tuple(g) for g in table["group"][table["kept"]]] for table in screenings]
 
     with stage("merging", sum((len(kept) - 1) ** 2 for kept in screened), verbose) as tick:

@@ -22,14 +22,15 @@ class Scores(Protocol):
     greater_is_better: bool
     prefetch: int  # how many subsets are worth preparing at once
     exhaustive: bool  # if set, `bounds` are exact scores
+    has_loose_bounds: bool  # if not, `bounds` are tight whether or not that is asked for
 
     def joint(self, subsets: Sequence[Group]) -> list[float]:
         """The score of one model on each subset."""
 
-    def prepare(self, subset: Group) -> None:
-        """`joint` will soon be asked about this subset."""
+    def prepare(self, left: Group, right: Group, exact: bool) -> None:
+        """This pair's exact score, or else its tight bound, will soon be asked for."""
 
-    def bounds(self, pairs: Sequence[tuple[Group, Group]]) -> list[float]:
+    def bounds(self, pairs: Sequence[tuple[Group, Group]], tight: bool = False) -> list[float]:
         """For each pair's union, a score that `joint` will not beat. It may be cheaper to get."""
 
     def ensemble(self, left: Group, right: Group) -> float:
@@ -64,14 +65,15 @@ class ScoreTable:
     greater_is_better: bool = True
     prefetch: int = 1
     exhaustive: bool = False
+    has_loose_bounds: bool = False
 
     def joint(self, subsets: Sequence[Group]) -> list[float]:
         return [self.joints.get(subset, self.otherwise) for subset in subsets]
 
-    def prepare(self, subset: Group) -> None:
+    def prepare(self, left: Group, right: Group, exact: bool) -> None:
         pass
 
-    def bounds(self, pairs: Sequence[tuple[Group, Group]]) -> list[float]:
+    def bounds(self, pairs: Sequence[tuple[Group, Group]], tight: bool = False) -> list[float]:
         return self.joint([union(*pair) for pair in pairs])
 
     def ensemble(self, left: Group, right: Group) -> float:

@@ -45,8 +45,7 @@ def fill_empty(values: np.ndarray, name: str, blocks: Blocks, empty: Empty) -> n
 def count_metrics(
     scores: np.ndarray, blocks: Blocks, cutoff: int = SHORTLIST
 ) -> dict[str, np.ndarray]:
-    arranged = scores.take(blocks.order)
-    counts = [count_negatives(arranged, blocks, tied=tied) for tied in (False, True)]
+    counts = count_negatives(scores.take(blocks.order), blocks)
     table = counted_metrics(*counts, blocks.sizes, blocks.n_positives, cutoff)
     return dict(zip(COUNTED, table, strict=True))
 

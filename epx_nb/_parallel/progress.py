@@ -19,7 +19,7 @@ def stage(name: str, total: int, verbose: bool) -> Iterator[Callable[..., Any]]:
     if not verbose:
         yield int
         return
-    layout = "{desc:<10}{percentage:4.0f}%|{bar:30}| {n_fmt}/{total_fmt} [{elapsed}<{remaining}]"
+    layout = "{desc:<16}{percentage:4.0f}%|{bar:30}| {n_fmt}/{total_fmt} [{elapsed}<{remaining}]"
     with tqdm(desc=name, total=max(total, 1), bar_format=layout, miniters=1) as bar:
 
         def tick(steps: int = 1) -> None:

@@ -53,7 +53,9 @@ class _Text:
 
     def holds_numbers(self, decimal: str) -> bool:
         numbers, texts = self.numbers(decimal)
-        return is_number_column(numbers[~np.isnan(numbers)], self.codes[texts])
+        return is_number_column(
+            numbers[~np.isnan(numbers)], self.levels.take(self.codes[texts]).to_pylist()
+        )
 
     def as_numbers(self, decimal: str, errors: list[str]) -> np.ndarray:
         numbers, _ = self.numbers(decimal)
