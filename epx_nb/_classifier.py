@@ -28,7 +28,7 @@ from epx_nb._fitting.ensembles import (
 from ._fitting.evaluation import open_evaluator
 from ._fitting.features import encode_rows
 from ._fitting.mixin import RankingMixin
-from ._fitting.plan import open_plan
+from ._fitting.plan import Plan, describe_classifier, draw_plan, open_plan
 from epx_nb._fitting.validation import (
     TrainingData,
     all_or_nothing,
@@ -39,7 +39,7 @@ from epx_nb._fitting.validation import (
 from ._formation.run import form_phalanxes
 from ._jit import announce_compiling
 from ._metrics.metric import Metric
-from ._parallel.backends import pool_opener
+from ._parallel.backends import PoolOpener, pool_opener
 
 # %% ../nbs/api/03_classifier.ipynb #5dae0494
 class _PhalanxEnsemble(RankingMixin, ClassifierMixin, BaseEstimator):
@@ -259,14 +259,13 @@ class EPXClassifier(_PhalanxEnsemble):
         """
         with all_or_nothing(self), announce_compiling(self.verbose):
             check_settings(self)
-            return self._fit_checked(check_training_data(self, X, y, groups))
+            open_pool = pool_opener(self.backend, self.n_jobs)
+            data = check_training_data(self, X, y, groups)
+            with open_plan(self, data, draw_plan(self, data), describe_classifier) as plan:
+                return self._fit_planned(data, plan, open_pool)
 
-    def _fit_checked(self, data: TrainingData) -> Self:
-        open_pool = pool_opener(self.backend, self.n_jobs)
-        with (
-            open_plan(self, data) as plan,
-            open_evaluator(self, data, plan, open_pool) as evaluator,
-        ):
+    def _fit_planned(self, data: TrainingData, plan: Plan, open_pool: PoolOpener) -> Self:
+        with open_evaluator(self, data, plan, open_pool) as evaluator:
             screening = self.alpha, self.n_permutations, stream(plan.seed, "permutations")
             self.formations_ = form_phalanxes(
                 evaluator, plan.groups, *screening, self.verbose, self.criteria == "strict"

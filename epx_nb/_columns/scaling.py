@@ -13,14 +13,21 @@ import numpy as np
 # %% ../../nbs/api/columns/01_scaling.ipynb #8712d3da
 def moments(X: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Each column's mean and standard deviation, which is 1 for a constant column."""
-    ordered = np.sort(np.ascontiguousarray(X.T), axis=1)
-    is_known = ~np.isnan(ordered)
-    low, count = np.where(is_known[:, 0], ordered[:, 0], 0), np.maximum(is_known.sum(axis=1), 1)
-    span = np.fmax(np.fmax.reduce(ordered, axis=1), low) - low
-    unit = np.where(is_known, ordered - low[:, None], 0) / np.where(span > 0, span, 1)[:, None]
-    centre = unit.sum(axis=1) / count
-    squares = np.where(is_known, unit - centre[:, None], 0) ** 2
-    deviation = span * np.sqrt(squares.sum(axis=1) / count)
+    ordered = np.array(X.T, dtype=float, order="C")
+    ordered.sort(axis=1)
+    gaps = np.isnan(ordered) if np.isnan(ordered[:, -1]).any() else None
+    count = len(X) if gaps is None else np.maximum(len(X) - gaps.sum(axis=1), 1)
+    low = np.nan_to_num(ordered[:, 0], posinf=np.inf, neginf=-np.inf)
+    span = np.fmax(ordered[:, -1] if gaps is None else np.fmax.reduce(ordered, axis=1), low) - low
+
+    def mean(values: np.ndarray) -> np.ndarray:
+        return (values if gaps is None else np.where(gaps, 0, values)).sum(axis=1) / count
+
+    ordered -= low[:, None]
+    ordered /= np.where(span > 0, span, 1)[:, None]
+    centre = mean(ordered)
+    ordered -= centre[:, None]
+    deviation = span * np.sqrt(mean(np.square(ordered, out=ordered)))
     return low + span * centre, np.where(deviation > 0, deviation, 1)
 
 
@@ -28,11 +35,15 @@ def standardise(X: np.ndarray) -> np.ndarray:
     mean, deviation = moments(X)
     return (X - mean) / deviation
 
-# %% ../../nbs/api/columns/01_scaling.ipynb #308ab6af
+# %% ../../nbs/api/columns/01_scaling.ipynb #af332882
 def per_block(
     transform: Callable[[np.ndarray], np.ndarray], X: np.ndarray, block: np.ndarray
 ) -> np.ndarray:
-    result = np.empty(X.shape)
-    for rows in np.split(np.argsort(block, kind="stable"), np.bincount(block).cumsum()[:-1]):
-        result[rows] = transform(X[rows])
+    result, sizes, order = np.empty(X.shape), np.bincount(block), np.argsort(block, kind="stable")
+    starts = sizes.cumsum() - sizes
+    for size in np.unique(sizes[sizes > 0]):
+        rows = order[starts[sizes == size, None] + np.arange(size)]
+        for part in np.array_split(rows, min(len(rows), 1 + rows.size * X.shape[1] // 50_000)):
+            columns = X[part].transpose(0, 2, 1).reshape(-1, size)
+            result[part] = transform(columns.T).T.reshape(len(part), -1, size).transpose(0, 2, 1)
     return result

@@ -25,10 +25,12 @@ class FoldColumns:
             X[:, [held.index(self.columns[j]) for j in shared]] = self.versions[fold][:, shared]
         return X
 
-    def between(self, start: int, stop: int) -> "FoldColumns":
-        """Those among the columns from `start` to `stop`, counted from `start`."""
-        kept = [j for j, column in enumerate(self.columns) if start <= column < stop]
-        return FoldColumns([self.columns[j] - start for j in kept], self.versions[:, :, kept])
+    def among(self, columns: list[int]) -> "FoldColumns":
+        """The same for a matrix that holds only these `columns`."""
+        kept = [j for j, column in enumerate(self.columns) if column in columns]
+        return FoldColumns(
+            [columns.index(self.columns[j]) for j in kept], self.versions[:, :, kept]
+        )
 
 
 NO_FOLD_COLUMNS = FoldColumns([], np.empty((0, 0, 0)))

@@ -30,8 +30,10 @@ class RankingMixin:
 
     _kind: ClassVar[str]
 
-    # For a dump of a release that had neither.
+    # For a dump of a release that had none of these.
     categorical: Any = None
+    backend: str = "multiprocess"
+    checkpoint: Any = None
     _encoder: Encoder | None = None
 
     # With scikit-learn's metadata routing on, `groups` arrives without being asked for.

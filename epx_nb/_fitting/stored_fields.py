@@ -16,6 +16,7 @@ from sklearn.model_selection import PredefinedSplit
 
 from .._columns.encoder import Encoder
 from .ensembles import ensemble_of_metrics
+from .._ranking.calibration import Calibration
 from .._ranking.storage import restore_model, restore_views, store_model
 from .._storage.parts import KINDS
 from .._storage.values import UnstorableError, encode, require
@@ -145,6 +146,7 @@ def ranker_fields(model: Any) -> dict[str, Any]:
     fitted = vars(model)
     state = {name.rstrip("_"): fitted[name] for name in _RANKER_ATTRIBUTES if name in fitted}
     state |= {"views": dict(vars(model._views)), "members": members, "encoder": model._encoder}
+    state["calibration"] = model._calibration and dict(vars(model._calibration))
     return {"settings": _settings(model), "state": state}
 
 # %% ../../nbs/api/fitting/05_stored_fields.ipynb #85d0fba4
@@ -161,5 +163,10 @@ def restore_ranker(cls: type, /, settings: dict[str, Any], state: Mapping[str, A
         raise ValueError("A ranker needs members, each with a weight and a scale.")
     model.weights_ = members.set_index("name").rename_axis("member")["weight"].astype(float)
     model._scales, model._settings = members["scale"].to_numpy(float), list(members["setting"])
+    if stored := state.get("calibration"):
+        model._calibration = Calibration(**stored)
+        require("classifying trees" in model.weights_, "the calibration lacks its member")
+        blank = pd.DataFrame(0.0, range(2), model.weights_.index)
+        require(np.isfinite(model._probability(blank, None)).all(), "the calibration is spoilt")
     _check_fitted(model)
     return model

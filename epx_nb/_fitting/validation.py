@@ -7,7 +7,6 @@ __all__ = ['check_labels', 'check_classes', 'training_blocks', 'fold_blocks', 'T
            'check_settings', 'check_groups', 'draw_seed', 'stream', 'all_or_nothing']
 
 # %% ../../nbs/api/fitting/01_validation.ipynb #188bb76c
-import os
 import warnings
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
@@ -164,8 +163,6 @@ def check_settings(classifier: Any) -> None:
         raise ValueError(f"criteria must be 'strict' or 'original', not {classifier.criteria!r}.")
     if classifier.estimator is not None:
         check_estimator(classifier.estimator)
-    if not isinstance(classifier.checkpoint, str | os.PathLike | None):
-        raise ValueError(f"checkpoint must be a path or None, not {classifier.checkpoint!r}.")
 
 # %% ../../nbs/api/fitting/01_validation.ipynb #c00cdd59
 def check_groups(
@@ -207,9 +204,9 @@ def draw_seed(random_state: Any) -> int:
     return int(random_state if isinstance(random_state, Integral) else source.randint(2**31 - 1))
 
 
-def stream(seed: int, purpose: Literal["folds", "permutations"]) -> np.random.Generator:
+def stream(seed: int, purpose: Literal["folds", "permutations", "members"]) -> np.random.Generator:
     """Random numbers for one purpose, so that drawing more for one never shifts another."""
-    return np.random.default_rng(seed).spawn(2)[["folds", "permutations"].index(purpose)]
+    return np.random.default_rng(seed).spawn(3)[["folds", "permutations", "members"].index(purpose)]
 
 # %% ../../nbs/api/fitting/01_validation.ipynb #7aa66dba
 @contextmanager

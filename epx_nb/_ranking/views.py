@@ -11,16 +11,34 @@ from typing import Self
 
 import numpy as np
 from scipy.special import ndtri
-from scipy.stats import rankdata
 
 from .._columns.scaling import moments, per_block, standardise
 from .._engine.fold_columns import FoldColumns
+from .._jit import kernel
 
-# %% ../../nbs/api/ranking/01_views.ipynb #bd2473f1
+# %% ../../nbs/api/ranking/01_views.ipynb #fcf86d44
+@kernel()
+def _doubled_ranks(columns: np.ndarray, order: np.ndarray) -> np.ndarray:
+    """Twice each value's rank in its column, which is a whole number even among ties."""
+    doubled, size = np.empty(columns.shape, np.intp), columns.shape[1]
+    for j in range(len(columns)):
+        first = 0
+        for last in range(size):
+            if last == size - 1 or columns[j, order[j, last + 1]] != columns[j, order[j, last]]:
+                for place in range(first, last + 1):
+                    doubled[j, order[j, place]] = first + last + 2
+                first = last + 1
+    return doubled
+
+
 def normal_scores(X: np.ndarray) -> np.ndarray:
-    is_gap = np.isnan(X)
-    ranks = np.where(is_gap, np.nan, rankdata(np.where(is_gap, np.inf, X), axis=0))
-    return ndtri((ranks - 0.5) / np.maximum(len(X) - is_gap.sum(axis=0), 1))
+    columns, is_gap = np.ascontiguousarray(X.T), np.isnan(X)
+    doubled = _doubled_ranks(columns, columns.argsort(axis=1)).T
+    if not is_gap.any():
+        return ndtri((np.arange(2 * len(X) + 1) / 2 - 0.5) / len(X))[doubled]
+    return ndtri(
+        np.where(is_gap, np.nan, doubled / 2 - 0.5) / np.maximum(len(X) - is_gap.sum(axis=0), 1)
+    )
 
 # %% ../../nbs/api/ranking/01_views.ipynb #b15c54f8
 VIEWS = ("raw", "standardised", "ranks")
@@ -47,11 +65,13 @@ class Views:
         return len(self.mean) * len(self.names[:n_views])
 
     def table(self, X: np.ndarray, block: np.ndarray) -> np.ndarray:
-        views = [np.arcsinh((X - self.mean) / self.scale)]
+        table = np.empty((len(X), self.width()))
+        raw, *within = np.hsplit(table, len(self.names))
+        np.arcsinh(np.divide(np.subtract(X, self.mean, out=raw), self.scale, out=raw), out=raw)
         if self.by_block:
-            views.append(np.arcsinh(per_block(standardise, X, block)))
-            views.append(per_block(normal_scores, X, block))
-        return np.ascontiguousarray(np.hstack(views))
+            np.arcsinh(per_block(standardise, X, block), out=within[0])
+            within[1][:] = per_block(normal_scores, X, block)
+        return table
 
     def of_fold_columns(self, fold_columns: FoldColumns, block: np.ndarray) -> FoldColumns:
         """The table's columns that differ by fold, given the matrix's."""
