@@ -53,6 +53,22 @@ def _unpack_array(entry: dict[str, Any]) -> Any:
 _encode = json.JSONEncoder(separators=(",", ":"), default=_pack_array).encode
 _decode = json.JSONDecoder(object_hook=_unpack_array).decode
 
+# %% ../../nbs/api/storage/08_checkpoint.ipynb #1571f650
+def _subject(kind: str, question: Any) -> tuple[str, str]:
+    if kind == "ensemble":
+        return kind, _encode([question[0], *sorted(question[1:])])
+    return kind, _encode(question[0] if kind == "ceiling" else question)
+
+
+def _first_version_questions(database: sqlite3.Connection) -> dict[tuple[str, str], str]:
+    if database.execute("PRAGMA user_version").fetchall() != [(1,)]:
+        return {}
+    rows = database.execute(
+        "SELECT kind, question FROM answers WHERE kind IN ('ensemble', 'evaluation') "
+        "OR (kind = 'ceiling' AND question LIKE '%]]')"
+    )
+    return {_subject(kind, _decode(question)): question for kind, question in rows}
+
 # %% ../../nbs/api/storage/08_checkpoint.ipynb #dde3da32
 COMMIT_SECONDS = 1.0
 LOCK_SECONDS = 1.0  # how long a lock is waited for
@@ -70,7 +86,7 @@ class Checkpoint:
     def __init__(self, database: sqlite3.Connection, plan: dict[str, Any], resumed: bool) -> None:
         self.plan, self.resumed = plan, resumed
         self.is_empty = not resumed
-        self._database = database
+        self._database, self._former = database, _first_version_questions(database)
         self._unwritten: dict[tuple[str, str], str] = {}
         self._lock = threading.RLock()
         self._timer: threading.Timer | None = None
@@ -78,12 +94,15 @@ class Checkpoint:
 
     def get(self, kind: str, question: Any) -> Any:
         """The stored answer, or None."""
-        key = kind, _encode(question)
+        former = self._former and self._former.get(_subject(kind, question))
+        key = kind, former or _encode(question)
         with self._lock:
             if key in self._unwritten:
                 return _decode(self._unwritten[key])
             query = "SELECT answer FROM answers WHERE kind = ? AND question = ?"
             rows = self._attempt(lambda: self._database.execute(query, key).fetchall())
+        if not rows and kind == "ceiling" and _subject("evaluation", question[0]) in self._former:
+            return (self.get("evaluation", question[0]) or [None])[0]
         return _decode(rows[0][0]) if rows else None
 
     def put(self, kind: str, question: Any, answer: Any) -> None:
