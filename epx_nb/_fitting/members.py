@@ -18,7 +18,7 @@ from .plan import Plan, starting_groups
 from .validation import TrainingData, draw_seed, stream
 from .._parallel.backends import PoolOpener
 from .._ranking.loss import Targets
-from .._ranking.members import Member, Training, fit_members, phalanx_member, walk
+from .._ranking.members import Member, Training, fit_members, phalanx_member, refit, walk
 from .._ranking.thinning import thin
 from .._storage.checkpoint import CheckpointedPool
 
@@ -85,6 +85,6 @@ def train_members(
     )
     with open_pool(training) as pool:
         if plan.checkpoint is not None:
-            pool = CheckpointedPool(pool, plan.checkpoint, {walk: "member"})
+            pool = CheckpointedPool(pool, plan.checkpoint, {walk: "member", refit: "refit"})
         members = fit_members(pool, table, plan.folds, targets.positive.sum(), ranker.verbose)
     return members, rows, training

@@ -47,7 +47,7 @@ class Binned:
         return part.set_label(targets.positive).set_weight(targets.weight)
 
 # %% ../../nbs/api/ranking/06_trees.ipynb #444cf426
-_SIZES = 20, 40, 70, 110, 160, 230, 320
+_SIZES = 20, 40, 70, 110, 160, 230, 320, 450, 640
 
 
 def tree_path(
@@ -59,6 +59,7 @@ def tree_path(
     n_columns: int,
     ranking: bool,
     random_cuts: bool = False,
+    lengthen: float = 1.0,
 ) -> Iterator[tuple[str, Forest]]:
     settings = binned.settings | {
         "objective": "none" if ranking else "binary",
@@ -81,6 +82,6 @@ def tree_path(
     objective = (lambda scores, _: targets.loss(scores)[1:]) if ranking else None
     for grown, size in zip((0, *_SIZES), _SIZES, strict=False):
         first = booster.current_iteration()
-        for _ in range(size - grown):
+        for _ in range(round(lengthen * (size - grown))):
             booster.update(fobj=objective)
         yield f"{size} trees", copy_of(booster, first)

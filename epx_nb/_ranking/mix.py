@@ -20,8 +20,8 @@ from .members import Member, Training
 _PRIOR_EXPONENT = 4
 
 
-def _prior(gains: np.ndarray) -> np.ndarray:
-    merit = np.maximum(gains, 0) ** _PRIOR_EXPONENT
+def _prior(gains: np.ndarray, losses: np.ndarray) -> np.ndarray:
+    merit = (np.maximum(gains, 0) / (losses + 1)) ** _PRIOR_EXPONENT
     return merit / merit.sum() if merit.any() else np.full(len(gains), 1 / len(gains))
 
 # %% ../../nbs/api/ranking/09_mix.ipynb #0feb09af
@@ -37,7 +37,7 @@ class Mix:
 def fit_mix(scores: np.ndarray, targets: Targets, optimism: np.ndarray | float = 0.0) -> Mix:
     """The mix of out-of-fold `scores`, which have a column for each member."""
     scales, losses = np.transpose([targets.calibrate(column) for column in scores.T])
-    prior = _prior(targets.loss(np.zeros(len(scores)))[0] - losses - optimism)
+    prior = _prior(targets.loss(np.zeros(len(scores)))[0] - losses - optimism, losses)
     calibrated = scores * scales
 
     def penalised(weights: np.ndarray) -> tuple[float, np.ndarray]:

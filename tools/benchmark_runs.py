@@ -1,0 +1,158 @@
+"""The ranker and its peers, each fitted on one fold with one thread and timed.
+
+If EPX_RESULTS names a folder, each result is kept there. Empty it when the code changes.
+"""
+
+import os
+import time
+import warnings
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import catboost
+import joblib
+import lightgbm
+import multiprocess
+import numpy as np
+import pandas as pd
+from sklearn.ensemble import RandomForestClassifier
+from sklearn.linear_model import LogisticRegression
+from sklearn.model_selection import GridSearchCV, StratifiedGroupKFold
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import StandardScaler
+from threadpoolctl import threadpool_limits
+
+from epx_nb import EPXClassifier, EPXRanker
+from epx_nb._columns.numbers import FILLED, WITH_GAPS, Needs
+from epx_nb._held_out.peers import BOOSTING, Encoded
+from epx_nb.preprocessing import standardise_within_blocks
+from tools.benchmark_data import Fold, load
+
+
+def _matrices(fold: Fold, needs: Needs, view: str = "raw") -> list[np.ndarray]:
+    """The training and the test rows, as the package's own encoder gives them to a peer."""
+    encoded, train, test = Encoded(None, needs), fold.part(False), fold.part(True)
+    raw = [encoded.fit_matrix(*train), encoded.encode(test[0])]
+    if view == "raw":
+        return raw
+    within = list(map(standardise_within_blocks, raw, (train[2], test[2])))
+    return within if view == "within" else list(map(np.hstack, zip(raw, within, strict=True)))
+
+
+def _ridge(fold: Fold, seed: int) -> np.ndarray:
+    (X, new), (_, y, groups) = _matrices(fold, FILLED), fold.part(False)
+    solver = "newton-cholesky" if X.shape[1] < 200 else "lbfgs"
+    model = make_pipeline(StandardScaler(), LogisticRegression(solver=solver))
+    grid = {"logisticregression__C": [1e-4, 1e-3, 0.01, 0.1, 1, 100]}
+    cv = 3 if groups is None else StratifiedGroupKFold(3)
+    search = GridSearchCV(model, grid, scoring="average_precision", cv=cv)
+    return search.fit(X, y, groups=groups).decision_function(new)
+
+
+def _epx_eom(fold: Fold, seed: int, view: str = "raw") -> np.ndarray:
+    if view == "raw":
+        X, new = fold.part(False)[0], fold.part(True)[0]
+    else:
+        X, new = _matrices(fold, FILLED, view)
+    model = EPXClassifier(initial_groups=40 if X.shape[1] > 150 else None, random_state=seed)
+    return model.fit(X, *fold.part(False)[1:]).predict_proba(new)[:, 1]
+
+
+def _lightgbm(fold: Fold, seed: int, view: str = "raw") -> np.ndarray:
+    X, new = _matrices(fold, WITH_GAPS, view)
+    model = lightgbm.LGBMClassifier(**BOOSTING, n_jobs=1, random_state=seed)
+    return model.fit(X, fold.part(False)[1]).predict(new, raw_score=True)
+
+
+def _lambdamart(fold: Fold, seed: int) -> np.ndarray:
+    (X, new), (_, y, groups) = _matrices(fold, WITH_GAPS), fold.part(False)
+    order, sizes = np.argsort(groups, kind="stable"), np.unique(groups, return_counts=True)[1]
+    model = lightgbm.LGBMRanker(**BOOSTING, n_jobs=1, random_state=seed)
+    return model.fit(X[order], y[order], group=sizes).predict(new)
+
+
+def _catboost(fold: Fold, seed: int, ranking: bool = False) -> np.ndarray:
+    (X, y, groups), new = fold.part(False), fold.part(True)[0]
+    if "smiles" in X:
+        X, new = map(pd.DataFrame, _matrices(fold, WITH_GAPS))
+    text = list(X.select_dtypes(exclude="number"))  # CatBoost encodes these in its own way
+    X, new = (
+        t.assign(**{name: t[name].map(str).astype(object).fillna("") for name in text})
+        for t in (X, new)
+    )
+    options = {"cat_features": text, "random_seed": seed, "thread_count": 1, "verbose": 0}
+    options["allow_writing_files"] = False
+    if not ranking:
+        model = catboost.CatBoostClassifier(**options).fit(X, y)
+        return model.predict(new, prediction_type="RawFormulaVal")
+    order = np.argsort(groups, kind="stable")
+    model = catboost.CatBoostRanker(loss_function="YetiRank", **options)
+    return model.fit(X.iloc[order], y[order], group_id=groups[order]).predict(new)
+
+
+def _forest(fold: Fold, seed: int) -> np.ndarray:
+    X, new = _matrices(fold, WITH_GAPS)
+    size = 40_000 if len(X) > 40_000 else None
+    model = RandomForestClassifier(300, min_samples_leaf=2, max_samples=size, random_state=seed)
+    return model.fit(X, fold.part(False)[1]).predict_proba(new)[:, 1]
+
+
+def _ranker(fold: Fold, seed: int) -> pd.DataFrame:
+    """The scores, the probabilities, and each member's weighted scores."""
+    model, (new, _, groups) = EPXRanker(random_state=seed).fit(*fold.part(False)), fold.part(True)
+    members = model.member_scores(new, groups) * model.weights_
+    probability = model.predict_proba(new, groups)[:, 1]
+    return members.assign(score=members.sum(axis=1), probability=probability)
+
+
+NEED_BLOCKS = {
+    "EPX-EOM, within": partial(_epx_eom, view="within"),
+    "LightGBM, both": partial(_lightgbm, view="both"),
+    "LambdaMART": _lambdamart,
+    "YetiRank": partial(_catboost, ranking=True),
+}
+METHODS: dict[str, Callable[[Fold, int], Any]] = {
+    "Ridge": _ridge,
+    "Random forest": _forest,
+    "LightGBM": _lightgbm,
+    "CatBoost": _catboost,
+    "EPX-EOM": _epx_eom,
+    **NEED_BLOCKS,
+    "EPXRanker": _ranker,
+}
+
+
+def cached(name: str, compute: Callable[[], Any]) -> Any:
+    if "EPX_RESULTS" not in os.environ:
+        return compute()
+    path = Path(os.environ["EPX_RESULTS"], f"{name}.joblib")
+    if not path.exists():
+        joblib.dump(compute(), path)
+    return joblib.load(path)
+
+
+def run_fold(method: str, fold: Fold, seed: int = 0) -> pd.DataFrame:
+    """A row for each test row: its `score`, its label `y`, and the fit's processor `seconds`."""
+    with threadpool_limits(1), warnings.catch_warnings(action="ignore"):
+        start, result = time.process_time(), METHODS[method](fold, seed)
+    frame = result if isinstance(result, pd.DataFrame) else pd.DataFrame({"score": result})
+    seconds, (_, y, groups) = time.process_time() - start, fold.part(True)
+    return frame.reset_index(drop=True).assign(y=y, block=groups, seconds=seconds)
+
+
+def _run_numbered(name: str, method: str, k: int) -> pd.DataFrame:
+    frame = cached(f"{name}-{method}-{k}", lambda: run_fold(method, load(name)[k]))
+    return frame.assign(fold=k, block=k if load(name)[k].groups is None else frame["block"])
+
+
+def held_out(name: str, methods: list[str] | None = None) -> dict[str, pd.DataFrame]:
+    """Each method's results on all folds. Without blocks, each fold is one `block`."""
+    if not (folds := load(name)):
+        return {}
+    usable = [m for m in methods or METHODS if folds[0].groups is not None or m not in NEED_BLOCKS]
+    tasks = [(name, method, k) for method in usable for k in range(len(folds))]
+    with multiprocess.Pool(2) as pool:
+        frames = iter(pool.starmap(_run_numbered, tasks, chunksize=1))
+    return {m: pd.concat([next(frames) for _ in folds], ignore_index=True) for m in usable}
