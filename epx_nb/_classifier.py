@@ -19,6 +19,7 @@ from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
 from ._columns.kinds import column_name
+from ._explaining.phalanxes import phalanx_contributions
 from epx_nb._fitting.ensembles import (
     ensemble_of_metrics,
     ensemble_scores,
@@ -26,7 +27,8 @@ from epx_nb._fitting.ensembles import (
     phalanx_scores,
 )
 from ._fitting.evaluation import open_evaluator
-from ._fitting.features import encode_rows
+from ._fitting.explanation import owners_of
+from ._fitting.features import Rows
 from ._fitting.mixin import RankingMixin
 from ._fitting.plan import Plan, describe_classifier, draw_plan, open_plan
 from epx_nb._fitting.validation import (
@@ -58,12 +60,8 @@ class _PhalanxEnsemble(RankingMixin, ClassifierMixin, BaseEstimator):
         dict
             For each metric, an array of (phalanxes, rows).
         """
-        check_is_fitted(self, "estimators_")
-        matrix = encode_rows(self, X)
-        return {
-            name: np.array([model.probability(matrix) for model in models])
-            for name, models in self.estimators_.items()
-        }
+        rows = self._rows(X, None)
+        return {name: rows.spread(proba.T).T for name, proba in self._by_phalanx(rows).items()}
 
     def predict_proba(self, X: ArrayLike) -> np.ndarray:
         """The probability of each class. Sort by the positive one's to rank the rows.
@@ -93,7 +91,9 @@ class _PhalanxEnsemble(RankingMixin, ClassifierMixin, BaseEstimator):
         ndarray
             A label for each row.
         """
-        likelier = self.predict_proba(X).argmax(axis=1)
+        likelier = self._by_class(np.nan_to_num(ensemble_of_metrics(self.phalanx_proba(X)))).argmax(
+            axis=1
+        )
         return self.classes_[likelier]
 
     def summary(self) -> pd.DataFrame:
@@ -111,6 +111,28 @@ class _PhalanxEnsemble(RankingMixin, ClassifierMixin, BaseEstimator):
         scores = self._phalanx_scores
         return pd.concat([pd.DataFrame(members, index=scores.index), scores], axis=1)
 
+    def _by_phalanx(self, rows: Rows) -> dict[str, np.ndarray]:
+        return {
+            name: np.array(
+                [model.probability(rows.matrix) if len(rows.matrix) else [] for model in models]
+            )
+            for name, models in self.estimators_.items()
+        }
+
+    def _ranking(self, rows: Rows) -> np.ndarray:
+        return ensemble_of_metrics(self._by_phalanx(rows))
+
+    def _contributions(self, rows: Rows, chosen: np.ndarray | slice) -> tuple[float, np.ndarray]:
+        return phalanx_contributions(
+            self.estimators_, rows.matrix[chosen], self._median_row, owners_of(self)
+        )
+
+    def _out_of_fold(
+        self, positions: np.ndarray, block: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The scores and the probabilities of these training rows."""
+        return self.oof_proba_[positions], self.oof_proba_[positions]
+
 # %% ../nbs/api/03_classifier.ipynb #0c077c2f
 class EPXClassifier(_PhalanxEnsemble):
     """Ensembles of phalanxes across assessment metrics, for ranking a rare class.
@@ -118,7 +140,7 @@ class EPXClassifier(_PhalanxEnsemble):
     Parameters
     ----------
     metrics : name or Metric, or several
-        The metrics that guide formation: "apr", "rkl", "top1", "ie" or a `Metric`. One gives
+        The metrics that guide formation: "apr", "rkl", another's name or a `Metric`. One gives
         that metric's EPX; several give their average, EPX-EOM.
     estimator : scikit-learn classifier or None
         The learner for each subset of columns: None is the built-in logistic regression. Any
@@ -160,6 +182,9 @@ class EPXClassifier(_PhalanxEnsemble):
         Seeds the folds, the random rankings and the estimator.
     categorical : column names or positions, or None
         Columns of number codes, to be read as categories. Text and pandas categories always are.
+    smiles : column name or position, False or None
+        The column of molecules, whose descriptors become features. By default one named "smiles",
+        in any letter case. A row with no valid structure gets NaN for a score. Needs RDKit.
 
     Attributes
     ----------
@@ -198,6 +223,8 @@ class EPXClassifier(_PhalanxEnsemble):
     [0, 1]
     >>> round(model.score(new.data, new.target, new.groups), 1)
     0.9
+    >>> model.explain(new.data).shape
+    (2000, 9)
     >>> model.save("model.json")
     """
 
@@ -222,6 +249,7 @@ class EPXClassifier(_PhalanxEnsemble):
         verbose: bool = False,
         random_state: Any = None,
         categorical: Any = None,
+        smiles: Any = None,
     ) -> None:
         self.metrics = metrics
         self.estimator = estimator
@@ -239,6 +267,7 @@ class EPXClassifier(_PhalanxEnsemble):
         self.verbose = verbose
         self.random_state = random_state
         self.categorical = categorical
+        self.smiles = smiles
 
     def fit(self, X: ArrayLike, y: ArrayLike, groups: ArrayLike | None = None) -> Self:
         """Form the phalanxes and fit a model to each.

@@ -20,8 +20,9 @@ from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted
 
 from ._classifier import EPXClassifier
+from ._explaining.members import member_contributions
 from ._fitting.ensembles import score_table
-from ._fitting.features import encode_rows
+from ._fitting.features import Rows
 from ._fitting.members import form_members, train_members
 from ._fitting.mixin import RankingMixin
 from ._fitting.plan import Plan, describe_ranker, open_plan
@@ -33,7 +34,6 @@ from epx_nb._fitting.validation import (
     stream,
 )
 from ._jit import announce_compiling
-from ._metrics.blocks import number_blocks
 from ._metrics.metric import Metric
 from ._parallel.backends import PoolOpener, pool_opener
 from ._parallel.pool import count_workers
@@ -64,13 +64,79 @@ def _warn_of_blocks(groups: ArrayLike | None, block: np.ndarray, usual_size: flo
         return
     warnings.warn(problem, stacklevel=4)
 
+# %% ../nbs/api/04_ranker.ipynb #bc377037
+class _Members(RankingMixin):
+    """From encoded rows to the members' scores, and on to their mix."""
+
+    weights_: pd.Series
+    folds_: np.ndarray
+    n_blocks_: int
+    n_jobs: int | None
+    oof_scores_: pd.DataFrame
+    _views: Views
+    _models: list[Any]
+    _scales: np.ndarray
+    _calibration: Calibration | None = None  # a ranker of format 1 has none
+
+    def _rows(self, X: ArrayLike, groups: ArrayLike | None) -> Rows:
+        rows = super()._rows(X, groups)
+        if self._views.by_block and len(rows.block):
+            _warn_of_blocks(groups, rows.block, (self.folds_ >= 0).sum() / self.n_blocks_)
+        return rows
+
+    def _by_member(self, rows: Rows) -> np.ndarray:
+        table = self._views.table(rows.matrix, rows.block)
+        n_threads = count_workers(self.n_jobs) if len(table) > 10_000 else 1
+        with ThreadPoolExecutor(n_threads) as threads:
+            scores = [*threads.map(lambda model: model.score(table), self._models)]
+        return np.column_stack(scores) * self._scales
+
+    def _combine(self, by_member: np.ndarray) -> np.ndarray:
+        return Linear(self.weights_.to_numpy()).score(by_member)
+
+    def _ranking(self, rows: Rows) -> np.ndarray:
+        return self._combine(self._by_member(rows))
+
+    def _probability(
+        self, by_member: np.ndarray, block: np.ndarray, offset: bool = True
+    ) -> np.ndarray:
+        if self._calibration is None:
+            raise ValueError(
+                "This ranker comes from a release that kept nothing to calibrate its scores with. "
+                "It still ranks. For probabilities, refit it."
+            )
+        offsets, trees = (
+            self._calibration.offsets * offset,
+            self.weights_.index.get_loc("classifying trees"),
+        )
+        mixed = self._combine(by_member) + offsets @ self.weights_.to_numpy()
+        log_odds = by_member[:, trees] + offsets[trees]
+        return (
+            self._calibration.probability(mixed, log_odds, block if self._views.by_block else None)
+            if len(block)
+            else mixed
+        )
+
+    def _contributions(self, rows: Rows, chosen: np.ndarray | slice) -> tuple[float, np.ndarray]:
+        table, weights = (
+            self._views.table(rows.matrix, rows.block),
+            self.weights_.to_numpy() * self._scales,
+        )
+        return member_contributions(self._models, weights, table[chosen], len(self._views.names))
+
+    def _out_of_fold(
+        self, positions: np.ndarray, block: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The scores and the probabilities of these training rows."""
+        by_member = self.oof_scores_.to_numpy()[positions]
+        return self._combine(by_member), self._probability(by_member, block, offset=False)
+
 # %% ../nbs/api/04_ranker.ipynb #03140cf9
-class _MemberEnsemble(RankingMixin, BaseEstimator):
+class _MemberEnsemble(_Members, BaseEstimator):
     """What a fitted ranker can do."""
 
     __metadata_request__predict: ClassVar = {"groups": True}
     __metadata_request__predict_proba: ClassVar = {"groups": True}
-    _calibration: Calibration | None = None  # a ranker of format 1 has none
 
     def member_scores(self, X: ArrayLike, groups: ArrayLike | None = None) -> pd.DataFrame:
         """Each member's own scores. `predict` is their sum, weighted by `weights_`.
@@ -87,13 +153,8 @@ class _MemberEnsemble(RankingMixin, BaseEstimator):
         DataFrame
             A column of scores for each member.
         """
-        table = self._table(X, groups)
-        with ThreadPoolExecutor(
-            count_workers(self.n_jobs) if len(table) > 10_000 else 1
-        ) as threads:
-            scores = np.column_stack([*threads.map(lambda model: model.score(table), self._models)])
-        index = X.index if isinstance(X, pd.DataFrame) else None
-        return pd.DataFrame(scores * self._scales, index, list(self.weights_.index))
+        rows, index = self._rows(X, groups), X.index if isinstance(X, pd.DataFrame) else None
+        return pd.DataFrame(rows.spread(self._by_member(rows)), index, list(self.weights_.index))
 
     def predict(self, X: ArrayLike, groups: ArrayLike | None = None) -> np.ndarray:
         """Scores that rank the rows.
@@ -110,7 +171,8 @@ class _MemberEnsemble(RankingMixin, BaseEstimator):
         ndarray
             A score for each row, to be compared within its block: larger ranks first.
         """
-        return self._combine(self.member_scores(X, groups))
+        rows = self._rows(X, groups)
+        return rows.spread(self._ranking(rows))
 
     def predict_proba(self, X: ArrayLike, groups: ArrayLike | None = None) -> np.ndarray:
         """The probability of each class, calibrated on the training rows' out-of-fold scores.
@@ -127,7 +189,8 @@ class _MemberEnsemble(RankingMixin, BaseEstimator):
         ndarray
             A column for each of `classes_`. Within a block, the order is that of `predict`.
         """
-        return self._by_class(self._probability(self.member_scores(X, groups), groups))
+        rows = self._rows(X, groups)
+        return self._by_class(rows.spread(self._probability(self._by_member(rows), rows.block)))
 
     def summary(self) -> pd.DataFrame:
         """The members at a glance.
@@ -139,28 +202,6 @@ class _MemberEnsemble(RankingMixin, BaseEstimator):
         """
         check_is_fitted(self, "weights_")
         return self.weights_.to_frame().assign(setting=self._settings).join(self.cv_scores_)
-
-    def _table(self, X: ArrayLike, groups: ArrayLike | None) -> np.ndarray:
-        check_is_fitted(self, "weights_")
-        matrix = encode_rows(self, X)
-        block = number_blocks(groups, len(matrix))[0]
-        if self._views.by_block:
-            _warn_of_blocks(groups, block, (self.folds_ >= 0).sum() / self.n_blocks_)
-        return self._views.table(matrix, block)
-
-    def _probability(self, member_scores: pd.DataFrame, groups: ArrayLike | None) -> np.ndarray:
-        if self._calibration is None:
-            raise ValueError(
-                "This ranker comes from a release that kept nothing to calibrate its scores with. "
-                "It still ranks. For probabilities, refit it."
-            )
-        levelled = member_scores + self._calibration.offsets
-        block = number_blocks(groups, len(levelled))[0] if self._views.by_block else None
-        mixed = self._combine(member_scores) + self._calibration.offsets @ self.weights_.to_numpy()
-        return self._calibration.probability(mixed, levelled["classifying trees"].to_numpy(), block)
-
-    def _combine(self, member_scores: pd.DataFrame) -> np.ndarray:
-        return Linear(self.weights_.to_numpy()).score(member_scores.to_numpy())
 
 # %% ../nbs/api/04_ranker.ipynb #8400f578
 class EPXRanker(_MemberEnsemble):
@@ -190,12 +231,15 @@ class EPXRanker(_MemberEnsemble):
         Columns of number codes, to be read as categories. Text and pandas categories always are.
     backend, checkpoint
         As in `EPXClassifier`. A task is a subset of columns, or one member without one fold.
+    smiles : column name or position, False or None
+        The column of molecules, whose descriptors become features. By default one named "smiles",
+        in any letter case. A row with no valid structure gets NaN for a score. Needs RDKit.
 
     Attributes
     ----------
     weights_ : Series
         Each member's share of the score. They add up to 1. The voting trees are a member only
-        if there are at most 250 positives.
+        if there are at most 250 positives, or at least 500 columns.
     cv_scores_ : DataFrame
         The scores of each member and of the mix, on the folds that tuned and weighted them.
         They are optimistic.
@@ -224,6 +268,8 @@ class EPXRanker(_MemberEnsemble):
     True
     >>> ranker.score(new.data, new.target, new.groups) > 0.7
     True
+    >>> list(ranker.explain(new.data, new.groups))
+    ['base', 0, 1, 2, 3, 4]
     >>> ranker.save("ranker.json")
     """
 
@@ -242,6 +288,7 @@ class EPXRanker(_MemberEnsemble):
         categorical: Any = None,
         backend: str = "multiprocess",
         checkpoint: str | os.PathLike[str] | None = None,
+        smiles: Any = None,
     ) -> None:
         self.metrics = metrics
         self.cv = cv
@@ -253,6 +300,7 @@ class EPXRanker(_MemberEnsemble):
         self.categorical = categorical
         self.backend = backend
         self.checkpoint = checkpoint
+        self.smiles = smiles
 
     def fit(self, X: ArrayLike, y: ArrayLike, groups: ArrayLike | None = None) -> Self:
         """Fit the members and set their weights.
@@ -302,7 +350,7 @@ class EPXRanker(_MemberEnsemble):
     def _keep(self, members: dict[str, Member], scores: pd.DataFrame, data: TrainingData) -> None:
         self._models = [member.model for member in members.values()]
         self._settings = [member.setting for member in members.values()]
-        mixed, log_odds = self._combine(scores), scores["classifying trees"].to_numpy()
+        mixed, log_odds = self._combine(scores.to_numpy()), scores["classifying trees"].to_numpy()
         offsets = self._scales * [m.offset - m.out_of_fold.mean() for m in members.values()]
         block = data.blocks.block if self._views.by_block else None
         self._calibration = fit_calibration(mixed, log_odds, block, data.blocks.positive, offsets)

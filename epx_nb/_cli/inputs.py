@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['label_line', 'describe_columns', 'describe', 'source_of', 'request_of', 'read', 'model_input', 'scores_of',
-           'apply_model']
+           'open_model', 'apply_model']
 
 # %% ../../nbs/api/cli/02_inputs.ipynb #059637aa
 import warnings
@@ -33,7 +33,13 @@ def label_line(layout: Layout) -> str:
 
 
 def _kinds(table: Bunch) -> dict[str, str]:
-    titles = {"number": "numbers", "category": "categories", "time": "times", "unused": "unused"}
+    titles = {
+        "molecule": "molecules",
+        "number": "numbers",
+        "category": "categories",
+        "time": "times",
+        "unused": "unused",
+    }
     lines = {}
     for kind, title in titles.items():
         if names := [name for name in table.data if table._kinds[name] == kind]:
@@ -94,20 +100,33 @@ def model_input(model: Any, data: pd.DataFrame, groups: Any) -> tuple[Any, np.nd
 
 
 def scores_of(model: Any, data: pd.DataFrame, groups: Any) -> np.ndarray:
-    """A score for each row. Larger scores rank first."""
+    """A score for each row, or NaN. Larger scores rank first."""
     scores = ranking_scores(model, *model_input(model, data, groups), model.pos_label_)
-    if not np.isfinite(scores).all():
+    if model._molecules is None and not np.isfinite(scores).all():
         place = f"{data.index.name} {data.index[np.isfinite(scores).argmin()]}"
         raise ValueError(f"the data have values too large to score in {place}")
     return scores
 
 
-def apply_model(arguments: Namespace) -> tuple[Any, Bunch, np.ndarray]:
-    """The saved model, the labelled rows of the table, and their scores."""
-    model = load_model(arguments.model)
+def open_model(arguments: Namespace) -> Any:
+    return load_model(arguments.model).set_params(n_jobs=arguments.jobs)
+
+
+def apply_model(arguments: Namespace) -> tuple[Any, Bunch]:
+    """The saved model, and the rows that have a label and a score, with their `scores`."""
+    model = open_model(arguments)
     table = read(arguments, model)
-    rows = labelled_rows(table.target, "the table")
     table.ids = np.arange(1, len(table.data) + 1) if table.ids is None else table.ids
-    table.update({key: take_rows(value, rows) for key, value in table.items()})
+    _keep_rows(table, labelled_rows(table.target, "the table"))
+    table.scores = scores_of(model, table.data, table.groups)
+    if np.isnan(table.scores).all():
+        raise ValueError(f"{arguments.data}: no labelled row has a structure that can be read")
+    _keep_rows(table, np.flatnonzero(~np.isnan(table.scores)))
     table.target = table.target.astype(int)
-    return model, table, scores_of(model, table.data, table.groups)
+    with warnings.catch_warnings(action="ignore"):  # scoring has given them
+        table.rows = model._rows(*model_input(model, table.data, table.groups))
+    return model, table
+
+
+def _keep_rows(table: Bunch, rows: np.ndarray | slice) -> None:
+    table.update({key: take_rows(value, rows) for key, value in table.items()})

@@ -55,7 +55,7 @@ def aligned(rows: Iterable[Iterable[object]], wrap_last: bool = False) -> list[s
 def _one_line(message: object) -> str:
     """The library's advice names arguments, which here are flags."""
     text = re.sub(r"\s*\n\s*", " ", str(message))
-    return re.sub(r"(?<= )(initial_groups\b=?|n_jobs\b=?|categorical=)", _as_flag, text)
+    return re.sub(r"(?<= )(initial_groups\b=?|n_jobs\b=?|categorical=|smiles=)", _as_flag, text)
 
 
 def _as_flag(argument: re.Match[str]) -> str:

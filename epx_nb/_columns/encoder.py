@@ -61,6 +61,11 @@ class Encoder:
         pairs = zip(self.columns, ends, strict=True)
         return {column.position: tuple(range(end - column.width, end)) for column, end in pairs}
 
+    @property
+    def owners(self) -> np.ndarray:
+        """For each column of the matrix, the position of the user's column."""
+        return np.repeat(self.positions, [column.width for column in self.columns])
+
     def transform(self, table: Any, names: Sequence[Any] = ()) -> np.ndarray:
         if all(map(_is_plain, self.columns)):
             matrix = as_matrix(table, self.positions)
@@ -137,9 +142,17 @@ def fit_encoder(
     categorical: Any = None,
     names: Sequence[Any] = (),
     rows: np.ndarray | None = None,
+    positions: Sequence[int] | None = None,
+    n_own: float = np.inf,
 ) -> Encoder:
-    """The encoder of a training table. `rows` are its rows' positions in the user's table."""
-    marked, positions = marked_columns(categorical, table.shape[1], names), columns_in_use(table)
+    """The encoder of a table's columns at `positions`.
+
+    `rows` are its rows' positions in the user's table, and its first `n_own` columns the user's.
+    """
+    marked, positions = (
+        marked_columns(categorical, table.shape[1], names),
+        positions or columns_in_use(table),
+    )
     columns: list[NumberColumn | CategoryColumn] = []
     unique, huge = [], []
     for position, cells in zip(positions, each_column(table, positions), strict=True):
@@ -154,7 +167,7 @@ def fit_encoder(
         else:
             column, spread = fit_numbers(cells, position, kind, needs, name)
             columns.append(column)
-            if spread.ratio > _HUGE_RATIO and not needs.compress:
+            if spread.ratio > _HUGE_RATIO and not needs.compress and position < n_own:
                 huge.append(_farthest(column, cells, name, rows))
     if not columns:
         raise ValueError(

@@ -18,7 +18,15 @@ from .plan import Plan, starting_groups
 from .validation import TrainingData, draw_seed, stream
 from .._parallel.backends import PoolOpener
 from .._ranking.loss import Targets
-from .._ranking.members import Member, Training, fit_members, phalanx_member, refit, walk
+from epx_nb._ranking.members import (
+    Member,
+    Training,
+    fit_members,
+    learners_for,
+    phalanx_member,
+    refit,
+    walk,
+)
 from .._ranking.thinning import thin
 from .._storage.checkpoint import CheckpointedPool
 
@@ -86,5 +94,6 @@ def train_members(
     with open_pool(training) as pool:
         if plan.checkpoint is not None:
             pool = CheckpointedPool(pool, plan.checkpoint, {walk: "member", refit: "refit"})
-        members = fit_members(pool, table, plan.folds, targets.positive.sum(), ranker.verbose)
+        learners = learners_for(targets.positive.sum(), training.view_width)
+        members = fit_members(pool, table, plan.folds, learners, ranker.verbose)
     return members, rows, training

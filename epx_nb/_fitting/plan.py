@@ -7,9 +7,10 @@ __all__ = ['Plan', 'starting_groups', 'draw_plan', 'describe_fit', 'describe_cla
 
 # %% ../../nbs/api/fitting/02_plan.ipynb #c6a39a82
 import os
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Integral
 from typing import Any
 
@@ -53,12 +54,36 @@ def starting_groups(listed: Any, data: TrainingData) -> list[Subset]:
             listed = [[used[j] for j in group] for group in cluster_columns(matrix, listed)]  # type: ignore[arg-type]
     return check_groups(listed, used, data.n_columns, data.names)
 
+# %% ../../nbs/api/fitting/02_plan.ipynb #d2002d7c
+_N_DESCRIPTOR_GROUPS, _MAX_COUNTS = 40, 200
+
+
+def _descriptor_groups(classifier: Any, data: TrainingData) -> list[Subset]:
+    n_own, units = classifier.n_features_in_, data.units
+    first_count = n_own + len(classifier._molecules.recipe.descriptors)
+    n_present = np.count_nonzero(np.nan_to_num(data.matrix), axis=0)
+    counts = sorted((j for j in units if j >= first_count), key=lambda j: -n_present[units[j][0]])
+    chosen = [j for j in units if n_own <= j < first_count] + sorted(counts[:_MAX_COUNTS])
+    own: list[Subset] = [(j,) for j in units if j < n_own]
+    if not chosen:
+        return own
+    groups = starting_groups(
+        _N_DESCRIPTOR_GROUPS, replace(data, units={j: units[j] for j in chosen})
+    )
+    warnings.warn(
+        f"Formation starts from {len(groups)} groups of related descriptors, {len(chosen)} in all. "
+        "To choose others, set initial_groups.",
+        stacklevel=4,
+    )
+    return own + groups
+
 
 def draw_plan(classifier: Any, data: TrainingData) -> Plan:
     seed = draw_seed(classifier.random_state)
-    return Plan(
-        seed, _folds(classifier, data, seed), starting_groups(classifier.initial_groups, data)
-    )
+    folds = _folds(classifier, data, seed)
+    if classifier._molecules is not None and classifier.initial_groups is None:
+        return Plan(seed, folds, _descriptor_groups(classifier, data))
+    return Plan(seed, folds, starting_groups(classifier.initial_groups, data))
 
 # %% ../../nbs/api/fitting/02_plan.ipynb #b0973bc6
 def describe_fit(model: Any, data: TrainingData, plan: Plan) -> dict[str, Any]:

@@ -15,7 +15,9 @@ import pandas as pd
 from sklearn.model_selection import PredefinedSplit
 
 from .._columns.encoder import Encoder
+from .._columns.kinds import descriptor_names
 from .ensembles import ensemble_of_metrics
+from .._molecules.column import MoleculeColumn
 from .._ranking.calibration import Calibration
 from .._ranking.storage import restore_model, restore_views, store_model
 from .._storage.parts import KINDS
@@ -34,14 +36,35 @@ def _settings(model: Any) -> dict[str, Any]:
             del settings[name]
     return settings
 
+# %% ../../nbs/api/fitting/05_stored_fields.ipynb #969da8ea
+_INPUT_FIELDS = ("encoder", "molecules", "row_hashes", "median_row")
+
+
+def _input_fields(model: Any) -> dict[str, Any]:
+    return {name: getattr(model, f"_{name}") for name in _INPUT_FIELDS}
+
+
+def _restore_input(model: Any, stored: Mapping[str, Any]) -> None:
+    for name in _INPUT_FIELDS:
+        setattr(model, f"_{name}", stored.get(name))
+    molecules, hashes, median = model._molecules, model._row_hashes, model._median_row
+    is_placed = isinstance(molecules, MoleculeColumn) and molecules.position < model.n_features_in_
+    require(molecules is None or is_placed, "the molecules are in no column")
+    require(hashes is None or hashes.shape == model.folds_.shape, "the hashes do not fit the rows")
+    require(median is None or median.shape == (_matrix_width(model),), "the median row is spoilt")
+
 # %% ../../nbs/api/fitting/05_stored_fields.ipynb #c02918da
+def _n_columns(model: Any) -> int:
+    return model.n_features_in_ + len(descriptor_names(model))
+
+
 def _matrix_width(model: Any) -> int:
     """How many columns the model's parts may read. A file of format 1 has no encoder."""
     if (encoder := model._encoder) is None:
         return int(model.n_features_in_)
     require(isinstance(encoder, Encoder), "the encoder is spoilt")
     positions = encoder.positions
-    require(positions[0] >= 0 and positions[-1] < model.n_features_in_, "a column is unknown")
+    require(positions[0] >= 0 and positions[-1] < _n_columns(model), "a column is unknown")
     return encoder.width
 
 
@@ -59,9 +82,10 @@ def _check_fitted(model: Any) -> None:
     )
     require(0 <= model.n_empty_blocks_ < model.n_blocks_, "the blocks do not add up")
     require(len(model.cv_scores_.index) >= len(model.formations_) > 0, "an ensemble has no score")
+    n_columns = _n_columns(model)
     for metric, record in model.formations_.items():
         columns = chain(*record.screened, *record.candidates, *record.phalanxes)
-        require(all(type(c) is int and 0 <= c < width for c in columns), "a column is unknown")
+        require(all(type(c) is int and 0 <= c < n_columns for c in columns), "a column is unknown")
         require(record.phalanxes and all(record.phalanxes), "an ensemble or a phalanx is empty")
         require(model.phalanxes_[metric] == record.phalanxes, "the record has other phalanxes")
         tables = record.screening, record.merges, record.filtering
@@ -74,7 +98,7 @@ def classifier_fields(model: Any) -> dict[str, Any]:
         "settings": _settings(model),
         "n_features": model.n_features_in_,
         "feature_names": None if names is None else names.tolist(),
-        "encoder": model._encoder,
+        **_input_fields(model),
         "classes": model.classes_,
         "pos_label": model.pos_label_,
         "n_blocks": model.n_blocks_,
@@ -110,7 +134,7 @@ def restore_classifier(
     model.n_features_in_, model.folds_ = stored["n_features"], stored["folds"]
     if stored["feature_names"] is not None:
         model.feature_names_in_ = np.array(stored["feature_names"], dtype=object)
-    model._encoder = stored.get("encoder")
+    _restore_input(model, stored)
     model.classes_, model.pos_label_ = stored["classes"], stored["pos_label"]
     model.n_blocks_, model.n_empty_blocks_ = stored["n_blocks"], stored["n_empty_blocks"]
     model.cv_scores_, model._phalanx_scores = stored["cv_scores"], stored["phalanx_scores"]
@@ -145,7 +169,7 @@ def ranker_fields(model: Any) -> dict[str, Any]:
     ]
     fitted = vars(model)
     state = {name.rstrip("_"): fitted[name] for name in _RANKER_ATTRIBUTES if name in fitted}
-    state |= {"views": dict(vars(model._views)), "members": members, "encoder": model._encoder}
+    state |= {"views": dict(vars(model._views)), "members": members, **_input_fields(model)}
     state["calibration"] = model._calibration and dict(vars(model._calibration))
     return {"settings": _settings(model), "state": state}
 
@@ -155,7 +179,7 @@ def restore_ranker(cls: type, /, settings: dict[str, Any], state: Mapping[str, A
     for name in _RANKER_ATTRIBUTES:
         if name != "feature_names_in_" or "feature_names_in" in state:
             setattr(model, name, state[name.rstrip("_")])
-    model._encoder = state.get("encoder")
+    _restore_input(model, state)
     model._views = restore_views(state["views"], _matrix_width(model))
     model._models = [restore_model(member, model._views.width()) for member in state["members"]]
     members = pd.DataFrame(state["members"], columns=["name", "weight", "scale", "setting"])
@@ -166,7 +190,7 @@ def restore_ranker(cls: type, /, settings: dict[str, Any], state: Mapping[str, A
     if stored := state.get("calibration"):
         model._calibration = Calibration(**stored)
         require("classifying trees" in model.weights_, "the calibration lacks its member")
-        blank = pd.DataFrame(0.0, range(2), model.weights_.index)
-        require(np.isfinite(model._probability(blank, None)).all(), "the calibration is spoilt")
+        blank = np.zeros((2, len(members))), np.zeros(2, np.intp)
+        require(np.isfinite(model._probability(*blank)).all(), "the calibration is spoilt")
     _check_fitted(model)
     return model

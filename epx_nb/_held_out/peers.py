@@ -21,15 +21,23 @@ from .._columns.encoder import fit_encoder
 from .._columns.input import as_table
 from .._columns.numbers import FILLED, WITH_GAPS, Needs
 from .._columns.target_encoding import cross_fitted, inner_folds
+from .._fitting.validation import learnable_rows
 from .._metrics.blocks import Blocks, number_blocks
 from .._metrics.labels import is_positive
 from .._ranking.boosting import import_lightgbm
 
 # %% ../../nbs/api/held_out/03_peers.ipynb #2cc611c7
 class Encoded(ClassifierMixin, BaseEstimator):
-    def __init__(self, learner: Any, needs: Needs, categorical: Any = None, pos_label: Any = None):
+    def __init__(
+        self,
+        learner: Any,
+        needs: Needs,
+        categorical: Any = None,
+        smiles: Any = None,
+        pos_label: Any = None,
+    ):
         self.learner, self.needs = learner, needs
-        self.categorical, self.pos_label = categorical, pos_label
+        self.categorical, self.smiles, self.pos_label = categorical, smiles, pos_label
 
     def fit(self, X: Any, y: np.ndarray, groups: Any = None) -> Self:
         positive = is_positive(y, self.pos_label)
@@ -41,24 +49,41 @@ class Encoded(ClassifierMixin, BaseEstimator):
         return self.learner_.predict_proba(self.encode(X))
 
     def fit_matrix(self, X: Any, y: np.ndarray, groups: Any = None) -> np.ndarray:
-        table, positive = as_table(X), is_positive(y, self.pos_label)
+        """Every row must have a label, and a structure if it needs one."""
+        positive = is_positive(y, self.pos_label)
         blocks = Blocks.arrange(positive, number_blocks(groups, len(y))[0])
         with warnings.catch_warnings(action="ignore"):
-            names = list(getattr(table, "columns", []))
-            self.encoder_ = fit_encoder(table, blocks, self.needs, self.categorical, names)
-        matrix, folds = np.array(self.encode(table)), inner_folds(blocks.block)
+            rows = learnable_rows(as_table(X), y, self.smiles, None, False)
+            table, self.molecules_, names = (
+                rows.table,
+                rows.column,
+                list(getattr(rows.table, "columns", [])),
+            )
+            self.encoder_ = fit_encoder(
+                table, blocks, self.needs, self.categorical, names, None, rows.positions
+            )
+        matrix, folds = (
+            np.require(self.encode(X), requirements=["W", "O"]),
+            inner_folds(blocks.block),
+        )
         for column, codes in self.encoder_.label_codes(table).items():
             matrix[:, column] = cross_fitted(codes, positive, blocks.block, folds)
         return matrix
 
     def encode(self, X: Any) -> np.ndarray:
+        table = as_table(X)
         with warnings.catch_warnings(action="ignore"):
-            return self.encoder_.transform(as_table(X))
+            if self.molecules_ is not None:
+                table = self.molecules_.expand(table, "", None, False).table
+            return self.encoder_.transform(table)
 
 # %% ../../nbs/api/held_out/03_peers.ipynb #6fa8d600
-def logistic_regression(categorical: Any = None) -> Encoded:
-    regression = LogisticRegression(C=1e6, solver="newton-cholesky")
-    return Encoded(make_pipeline(StandardScaler(), regression), FILLED, categorical)
+def logistic_regression(categorical: Any = None, smiles: Any = False) -> Encoded:
+    if smiles is False:
+        regression = LogisticRegression(C=1e6, solver="newton-cholesky")
+    else:
+        regression = LogisticRegression(C=0.001, max_iter=500)
+    return Encoded(make_pipeline(StandardScaler(), regression), FILLED, categorical, smiles)
 
 # %% ../../nbs/api/held_out/03_peers.ipynb #1da3e012
 BOOSTING: dict[str, Any] = {
@@ -74,7 +99,7 @@ BOOSTING: dict[str, Any] = {
 }
 
 
-def tree_peers(categorical: Any, n_threads: int, seed: int) -> dict[str, Encoded]:
+def tree_peers(categorical: Any, smiles: Any, n_threads: int, seed: int) -> dict[str, Encoded]:
     shared = {"n_jobs": n_threads, "random_state": seed % 2**31}
     learners = {
         "LightGBM": import_lightgbm().LGBMClassifier(**BOOSTING, **shared),
@@ -85,4 +110,6 @@ def tree_peers(categorical: Any, n_threads: int, seed: int) -> dict[str, Encoded
 
         quiet = {"verbose": 0, "allow_writing_files": False}
         learners["CatBoost"] = CatBoostClassifier(thread_count=n_threads, random_seed=seed, **quiet)
-    return {name: Encoded(learner, WITH_GAPS, categorical) for name, learner in learners.items()}
+    return {
+        name: Encoded(learner, WITH_GAPS, categorical, smiles) for name, learner in learners.items()
+    }

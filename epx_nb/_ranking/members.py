@@ -57,8 +57,15 @@ LEARNERS = {
 }
 
 
-def learners_for(n_positives: int) -> dict[str, Learner]:
-    return {name: each for name, each in LEARNERS.items() if n_positives <= each.max_positives}
+_WIDE = 500
+
+
+def learners_for(n_positives: int, n_columns: int) -> dict[str, Learner]:
+    return {
+        name: each
+        for name, each in LEARNERS.items()
+        if n_positives <= each.max_positives or n_columns >= _WIDE
+    }
 
 # %% ../../nbs/api/ranking/08_members.ipynb #844a40d4
 _BINNING = threading.Lock()  # the threads of a Dask worker share a job
@@ -166,9 +173,9 @@ def refit(training: Training, task: Refit) -> dict[str, Any]:
 
 # %% ../../nbs/api/ranking/08_members.ipynb #0b5a1a01
 def fit_members(
-    pool: Pool, table: np.ndarray, folds: np.ndarray, n_positives: int, verbose: bool
+    pool: Pool, table: np.ndarray, folds: np.ndarray, learners: dict[str, Learner], verbose: bool
 ) -> dict[str, Member]:
-    learners, numbers, walks = learners_for(n_positives), range(folds.max() + 1), {}
+    numbers, walks = range(folds.max() + 1), {}
     tasks = [Task(name, fold) for fold in numbers for name in learners]
     boosted = [name for name, learner in learners.items() if learner.is_boosted]
     with stage("members", len(tasks) + len(boosted), verbose) as tick:

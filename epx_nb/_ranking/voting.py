@@ -45,7 +45,10 @@ class Vote(Forest):
         )
 
     def score(self, table: np.ndarray) -> np.ndarray:
-        share, one_vote = np.clip(super().score(table), 0, 1), 1 / len(self.roots)
+        return self.log_odds(super().score(table))
+
+    def log_odds(self, share: Any) -> np.ndarray:
+        share, one_vote = np.clip(share, 0, 1), 1 / len(self.roots)
         return np.log((share + one_vote) / (1 - share + one_vote))
 
     def fits(self, width: int) -> bool:

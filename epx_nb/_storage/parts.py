@@ -16,7 +16,9 @@ from .._columns.numbers import Needs, NumberColumn
 from .._engine.estimators import EstimatorModel
 from .._engine.logistic import LogisticModel
 from .._formation.run import Formation
-from .._metrics.metric import Metric, as_metric, is_counted
+from .._metrics.metric import Metric, as_metric, is_built_in
+from .._molecules.column import MoleculeColumn
+from .._molecules.descriptors import Recipe
 from .learners import learner_fields, learner_from
 from .values import PLAIN_KINDS, Kind, instance_of, require
 
@@ -84,6 +86,23 @@ def _encoder(columns: list[Any], **needs: bool) -> Encoder:
     require(positions and positions == sorted(set(positions)), "the columns are out of order")
     return encoder
 
+# %% ../../nbs/api/storage/06_parts.ipynb #ceaf3538
+def _molecules(position: int, descriptors: list[str], rdkit: str, **sizes: int) -> MoleculeColumn:
+    require(
+        all(isinstance(name, str) for name in (rdkit, *descriptors)), "a descriptor has no name"
+    )
+    require(
+        len(sizes) == 3 and all(type(n) is int and 0 < n <= 2**16 for n in sizes.values()),
+        "the recipe is spoilt",
+    )
+    require(type(position) is int and position >= 0, "the molecules have no position")
+    return MoleculeColumn(position, Recipe(tuple(descriptors), rdkit, **sizes))
+
+
+def _molecule_fields(column: MoleculeColumn) -> dict[str, Any]:
+    recipe = column.recipe
+    return {"position": column.position, **vars(recipe), "descriptors": list(recipe.descriptors)}
+
 # %% ../../nbs/api/storage/06_parts.ipynb #f494239c
 class NotStored:
     def __init__(self, name: str):
@@ -97,7 +116,7 @@ class NotStored:
 
 
 def _metric_fields(metric: Metric) -> dict[str, Any]:
-    return _fields(metric, "name greater_is_better") | {"built_in": is_counted(metric)}
+    return _fields(metric, "name greater_is_better") | {"built_in": is_built_in(metric)}
 
 
 def _metric(name: str, greater_is_better: bool, built_in: bool) -> Metric:
@@ -120,5 +139,6 @@ KINDS = PLAIN_KINDS | {
         lambda each: {"columns": each.columns, **each.needs._asdict()},
         _encoder,
     ),
+    "molecules": Kind(instance_of(MoleculeColumn), _molecule_fields, _molecules),
     "learner": Kind(lambda value: hasattr(value, "get_params"), learner_fields, learner_from),
 }
