@@ -7,6 +7,7 @@ import os
 import subprocess
 import sys
 import tempfile
+import warnings
 import zipfile
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -84,12 +85,40 @@ def _protein() -> list[Fold]:
     return _folds(data.data, data.target, data.groups, outer)
 
 
+def _hiv_rows() -> tuple[pd.DataFrame, pd.Series]:
+    """The compounds that RDKit can read. Describing them here saves every method that time."""
+    from epx_nb.chemistry import describe_molecules
+
+    frame = pd.read_csv(folder() / "hiv.csv.gz")
+    with warnings.catch_warnings(action="ignore"):
+        frame = frame[describe_molecules(frame.smiles, verbose=False).MolWt.notna()]
+    return frame[["smiles"]], frame["label"]
+
+
 def _hiv() -> list[Fold]:
     from epx_nb.chemistry import scaffolds
 
-    frame = pd.read_csv(folder() / "hiv.csv.gz")
-    y, splitter = frame.pop("label"), StratifiedGroupKFold(3, shuffle=True, random_state=0)
-    return _folds(frame, y, None, _numbered(splitter.split(y, y, scaffolds(frame.smiles)), len(y)))
+    (X, y), splitter = _hiv_rows(), StratifiedGroupKFold(3, shuffle=True, random_state=0)
+    return _folds(X, y, None, _numbered(splitter.split(y, y, scaffolds(X.smiles)), len(y)))
+
+
+def hiv_scaffold_split(part: str = "test") -> Fold:
+    """MoleculeNet's 80/10/10 split: whole molecules' scaffolds, the commonest in training."""
+    from rdkit.Chem.Scaffolds.MurckoScaffold import MurckoScaffoldSmiles
+    from rdkit.rdBase import BlockLogs
+
+    X, y = _hiv_rows()
+    with BlockLogs():
+        labels = [MurckoScaffoldSmiles(each, includeChirality=True) for each in X.smiles]
+    sets = pd.Series(labels).groupby(labels).indices.values()
+    parts, n_train, n_valid = np.full(len(y), "test", object), 0, 0
+    for rows in sorted(sets, key=lambda rows: (len(rows), rows[0]), reverse=True):
+        if n_train + len(rows) <= 0.8 * len(y):
+            parts[rows], n_train = "train", n_train + len(rows)
+        elif n_train + n_valid + len(rows) <= 0.9 * len(y):
+            parts[rows], n_valid = "valid", n_valid + len(rows)
+    used = np.isin(parts, ["train", part])
+    return Fold(X[used], y.to_numpy()[used], None, parts[used] == part)
 
 
 def _small_tables() -> list[Fold]:

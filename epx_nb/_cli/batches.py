@@ -53,9 +53,8 @@ def _molecule_columns(model: Any, grid: Grid, table: Any) -> dict[str, Any]:
     if model._molecules is None:
         return {}
     names = [name for name in grid.columns if name.lower() == "name" and name != table._layout.id]
-    return {"smiles": table.data.iloc[:, model._molecules.position]} | {
-        "name": grid.text(name).to_pandas() for name in names[:1]
-    }
+    smiles = {"smiles": table.data.iloc[:, model._molecules.position]}
+    return smiles | ({"name": grid.text(names[0]).to_pandas()} if names else {})
 
 # %% ../../nbs/api/cli/03_batches.ipynb #ee353a4d
 _MOLECULES_AT_ONCE = 4000

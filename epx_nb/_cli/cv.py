@@ -78,7 +78,8 @@ def _advice(result: Comparison, metric: str) -> str:
         if best == quickest
         else f"{best} for the best score, or {quickest} for speed"
     )
-    return f"Use {choice}: on {name}, the gaps from {ours} to {' and '.join(level[1:])} could be chance."
+    others = level[1] if len(level) == 2 else f"{', '.join(level[1:-1])} and {level[-1]}"
+    return f"Use {choice}: on {name}, {ours} is within chance of {others}."
 
 
 def _peer_table(result: Comparison) -> list[str]:

@@ -52,7 +52,7 @@ def _worded(cell: Any) -> str:
     if pd.isna(cell) or cell == "":
         return "is missing"
     if isinstance(cell, float | np.floating):
-        return f"= {cell:.0f}" if cell % 1 == 0 and abs(cell) < 1e15 else f"= {cell:.6g}"
+        return f"= {cell:.15g}" if cell % 1 == 0 else f"= {cell:.6g}"
     return f"= {cell}"
 
 

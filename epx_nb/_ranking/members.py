@@ -187,7 +187,7 @@ def fit_members(
             for name, learner in learners.items()
         }
         for (name, _), stored in pool.run(refit, [Refit(n, members[n].setting) for n in boosted]):
-            halves = [members[name].model, rebuild_model(stored)]
+            halves: list[Any] = [members[name].model, rebuild_model(stored)]
             members[name] = replace(members[name], model=halves[1].joined(halves, 0.5))
             tick()
     return members

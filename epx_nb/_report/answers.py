@@ -9,7 +9,6 @@ __all__ = ['shortlists', 'top_rows', 'important_columns', 'calibration']
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from sklearn.utils import Bunch
 
 from .._fitting.explanation import by_position, reasons

@@ -93,7 +93,7 @@ its training rows. What follows is fair only if it was not fitted on these.</p>{
 <small>Precision is the share of the rows examined that are hits. Recall is the share of all
 positives that are found.</small>
 <h2>Which rows come first, and why?</h2>
-<p>{{ top.problem or "Each reason is a column, its value, and how far it moves the row's score." }}</p>
+<p>{{ top.problem or "Each reason is a column, its value, and how far it moves the score." }}</p>
 <ol class="cards">{% for row in top.rows %}<li><strong>{{ row.id }}</strong>
 {% if row.block is not none %}in block {{ row.block }}{% endif %}
 <small>{% if row.is_hit %}<span class="hit">Positive</span>{% else %}Negative{% endif %}

@@ -17,7 +17,7 @@ _MAX_LEVELS = 48
 
 def level_codes(tiles: Tiles) -> tuple[np.ndarray, np.ndarray]:
     """For each column its row of the codes, or -1 if it has too many levels; and the codes."""
-    places, codes = np.full(len(tiles.values), -1, np.intp), []
+    places, codes = np.full(len(tiles.values), -1, np.intp), []  # type: ignore[var-annotated]
     for j, column in enumerate(tiles.values):
         if (
             len(set(column[:256].tolist())) <= _MAX_LEVELS

@@ -80,7 +80,7 @@ def _define(function: Callable[..., Any], build: Callable[..., Any]) -> None:
         3: lambda a, b, c: result(a, b, c),
     }
     arity = build.__code__.co_argcount - 1
-    type_callable(function)(lambda context: typers[arity])
+    type_callable(function)(lambda context: typers[arity])  # type: ignore[type-var]
     for kinds in product([Vector, types.Number], repeat=arity):
         if Vector in kinds:
             lower_builtin(function, *kinds)(lower)
@@ -127,7 +127,10 @@ def _address(context: Any, builder: Any, signature: Any, values: Any, lanes: int
     return builder.bitcast(builder.gep(data, [values[1]]), ir.VectorType(lane, lanes).as_pointer())
 
 
-@intrinsic
+_intrinsic: Any = intrinsic  # callers leave out the first argument, which mypy cannot know
+
+
+@_intrinsic
 def load(typing: Any, array: Any, at: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return builder.load(_address(context, builder, signature, values, LANES), align=1)
@@ -135,7 +138,7 @@ def load(typing: Any, array: Any, at: Any) -> Any:
     return Vector(array.dtype)(array, types.intp), build
 
 
-@intrinsic
+@_intrinsic
 def store(typing: Any, array: Any, at: Any, vector: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, values: Any) -> None:
         builder.store(values[2], _address(context, builder, signature, values, LANES), align=1)
@@ -143,7 +146,7 @@ def store(typing: Any, array: Any, at: Any, vector: Any) -> Any:
     return types.void(array, types.intp, Vector(array.dtype)), build
 
 
-@intrinsic
+@_intrinsic
 def add_to(typing: Any, array: Any, at: Any, vector: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, values: Any) -> None:
         parts = _REGISTER_BYTES * 8 // array.dtype.bitwidth
@@ -158,7 +161,7 @@ def add_to(typing: Any, array: Any, at: Any, vector: Any) -> Any:
     return types.void(array, types.intp, Vector(array.dtype)), build
 
 # %% ../../nbs/api/solver/00_vectors.ipynb #cae8e91c
-@intrinsic
+@_intrinsic
 def prefetch(typing: Any, array: Any, at: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, values: Any) -> None:
         byte, flag = ir.IntType(8).as_pointer(), ir.IntType(32)

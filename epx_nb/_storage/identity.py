@@ -81,7 +81,7 @@ def _behaviour(value: Any, seen: tuple[int, ...]) -> Any:
     """What `describe` leaves out of `value`: the code and state of whatever can be called."""
     if id(value) in seen or isinstance(value, type | ModuleType):
         return None
-    seen, inner = (*seen, id(value)), []
+    seen, inner = (*seen, id(value)), list[Any]()
     if isinstance(value, FunctionType) and not _is_installed(value):
         read = [value.__globals__.get(name) for name in _globals_read(value.__code__)]
         closure = [cell.cell_contents for cell in value.__closure__ or ()]

@@ -45,7 +45,7 @@ def split_bits(grid: Grid, name: str, length: int | None = None) -> list[str]:
     for row, text in zip(rows, texts, strict=True):
         if len(text) != length or text.strip("01"):
             raise ValueError(
-                f"{grid.where(row, name)}: {text[:20]!r}, of {len(text)} characters, is not a "
+                f"{grid.where(int(row), name)}: {text[:20]!r}, of {len(text)} characters, is not a "
                 "string "
                 f"of {length} bits. Has a spreadsheet taken it for a number?"
             )

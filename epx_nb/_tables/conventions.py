@@ -58,7 +58,7 @@ def find_table(
     if len(rows) and PIN_HEADER.match("\t".join(rows[0])):
         return _pin_grid(rows, source, unit, piece)
     is_pubchem = any("PUBCHEM_RESULT_TAG" in map(str.upper, row[:1]) for row in rows.head())
-    described = rows.starting_with("^RESULT_[A-Z_]+$") if is_pubchem else []
+    described: np.ndarray | list[int] = rows.starting_with("^RESULT_[A-Z_]+$") if is_pubchem else []
     rows.drop(described)
     grid = to_grid(rows, source, unit, headless, piece)
     if len(described):

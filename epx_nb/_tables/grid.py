@@ -198,7 +198,7 @@ def _drop_spoilt_rows(rows: Rows, header: list[str] | None, start: int, place: s
             "repeating the header",
         ),
     ]:
-        candidates = rows.starting_with(first_cell) if first_cell else []
+        candidates: np.ndarray | list[int] = rows.starting_with(first_cell) if first_cell else []
         if spoilt := [row for row in candidates if row >= start and is_spoilt(rows[row])]:
             count = f"{len(spoilt):,} row{'s' * (len(spoilt) > 1)}"
             warnings.warn(f"{place} {rows.lines[spoilt[0]]}: left out {count} {kind}", stacklevel=2)
