@@ -94,7 +94,7 @@ its training rows. What follows is fair only if it was not fitted on these.</p>{
 positives that are found.</small>
 <h2>Which rows come first, and why?</h2>
 <p>{{ top.problem or "Each reason is a column, its value, and how far it moves the score." }}</p>
-<ol class="cards">{% for row in top.rows %}<li><strong>{{ row.id }}</strong>
+<ol class="cards">{% for row in top.rows %}<li><strong>Row {{ row.id }}</strong>
 {% if row.block is not none %}in block {{ row.block }}{% endif %}
 <small>{% if row.is_hit %}<span class="hit">Positive</span>{% else %}Negative{% endif %}
 {%- if row.chance %} &middot; probability {{ row.chance }}{% endif %}</small>
