@@ -183,7 +183,7 @@ def _hiva() -> pd.DataFrame:
 
     data = load_hiva()
     names = [f"x{j + 1}" for j in range(data["data"].shape[1])]
-    return pd.DataFrame(data["data"].astype(int), columns=names).assign(label=data["target"])
+    return pd.DataFrame(data["data"].astype(int), columns=names).assign(y=data["target"])
 
 
 def fetch() -> None:

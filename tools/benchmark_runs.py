@@ -147,11 +147,19 @@ def _run_numbered(name: str, method: str, k: int) -> pd.DataFrame:
     return frame.assign(fold=k, block=k if load(name)[k].groups is None else frame["block"])
 
 
+def _applies(method: str, fold: Fold) -> bool:
+    if "smiles" in fold.X:
+        return method in ("Random forest", "LightGBM", "EPXRanker")
+    if method.startswith("EPX-EOM") and fold.X.shape[1] > 500:
+        return False
+    return fold.groups is not None or method not in NEED_BLOCKS
+
+
 def held_out(name: str, methods: list[str] | None = None) -> dict[str, pd.DataFrame]:
     """Each method's results on all folds. Without blocks, each fold is one `block`."""
     if not (folds := load(name)):
         return {}
-    usable = [m for m in methods or METHODS if folds[0].groups is not None or m not in NEED_BLOCKS]
+    usable = [method for method in methods or METHODS if _applies(method, folds[0])]
     tasks = [(name, method, k) for method in usable for k in range(len(folds))]
     with multiprocess.Pool(2) as pool:
         frames = iter(pool.starmap(_run_numbered, tasks, chunksize=1))

@@ -140,7 +140,7 @@ def _set_unique_text_aside(grid: Grid, layout: Layout, kinds: dict[str, str]) ->
         warnings.warn(
             f"{grid.source}: text that differs in nearly every row is set aside: "
             f"{listing(unique)}. "
-            "Give it a role with --id or --ignore",
+            "Give it a role with --id, --smiles or --ignore",
             stacklevel=4,
         )
         layout.features = [name for name in layout.features if name not in unique]
