@@ -32,7 +32,8 @@ test-paper: $(VENV)/.dev ## Run the notebooks that recompute the paper
 test-lowest: ## Run `make test` at the lowest declared versions, in .venv-lowest (Python 3.11)
 	@mkdir -p .venv-lowest
 	@sed -n '/^dev_requirements/,/^[a-z]/!s/^ *\([a-z0-9-]*\)\(\[.*\]\)\{0,1\}>=/\1==/p' settings.ini > .venv-lowest/lowest.txt
-	@PIP_CONSTRAINT=.venv-lowest/lowest.txt $(MAKE) --no-print-directory test VENV=.venv-lowest
+	@PIP_CONSTRAINT=.venv-lowest/lowest.txt $(MAKE) --no-print-directory VENV=.venv-lowest .venv-lowest/.dev
+	@$(MAKE) --no-print-directory VENV=.venv-lowest test
 
 lint: $(VENV)/.dev ## Run ruff on all code, and mypy and import-linter on the package
 	@$(RUN) ruff check

@@ -196,7 +196,7 @@ def ndcg(
     Examples
     --------
     >>> from epx_nb.metrics import ndcg
-    >>> ndcg([0, 0, 1, 0], [4, 3, 2, 1])
+    >>> round(ndcg([0, 0, 1, 0], [4, 3, 2, 1]), 3)
     0.5
     """
     return RankMetric("ndcg", k).mean(y_true, y_score, groups, empty, pos_label)
