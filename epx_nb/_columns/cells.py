@@ -82,6 +82,7 @@ def as_numbers(cells: Cells) -> tuple[np.ndarray, np.ndarray]:
 # %% ../../nbs/api/columns/02_cells.ipynb #623ff6c8
 _CLOCK = re.compile(r"\d\d?:\d\d(:\d\d(\.\d+)?)?")
 _DURATION = re.compile(r"(-?\d+ days?,? \+?)\d\d?:\d\d:\d\d(\.\d+)?")
+_PLAIN_DATES = "%d %b %Y", "%d %B %Y", "%d-%b-%Y", "%b %d, %Y", "%B %d, %Y", "%Y/%m/%d", "%d.%m.%Y"
 _ISO = re.compile(r"\d{4}-\d\d(-\d\d([ T].*)?)?")
 
 
@@ -97,8 +98,9 @@ def _days(texts: list[str], date_format: str) -> np.ndarray:
     days = _typed_days(
         pd.to_timedelta(pd.Series(clock, dtype=object).where(is_duration), errors="coerce")
     )
-    for candidates, form in (matching(_ISO), "ISO8601"), (series, date_format):
-        if form:
+    for form in "ISO8601", date_format, *_PLAIN_DATES:
+        if form and np.isnan(days).any():
+            candidates = matching(_ISO) if form == "ISO8601" else series.where(np.isnan(days))
             dates = pd.to_datetime(candidates, format=form, utc=True, errors="coerce")
             days = np.where(np.isnan(days), _typed_days(dates), days)
     return days
@@ -128,6 +130,7 @@ def find_date_format(levels: list[str], name: Any = None) -> str:
     dated = [
         level for level in levels if re.search(r"\d\W+\w+\W+\d", level) and not _ISO.match(level)
     ]
+    dated.sort(key=lambda text: "may" not in text.lower())  # which is both short and long
     with warnings.catch_warnings(action="ignore"):
         guesses = [
             guess_datetime_format(text, first) for text in dated[-1:] for first in (False, True)

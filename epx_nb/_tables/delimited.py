@@ -30,6 +30,9 @@ def find_separator(text: str) -> str:
     lines = [match[0] for match in head]
     unquoted = [re.sub(r'"[^"]*"', "", line) for line in lines]
 
+    if lines and lines[0].strip(' "').lower() == "smiles":  # one column, whatever its cells hold
+        return "\t"
+
     def agreeing(separator: str) -> int:
         counts = Counter(line.count(separator) for line in unquoted if separator in line)
         return max(counts.values(), default=0)
