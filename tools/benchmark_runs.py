@@ -152,6 +152,8 @@ def _applies(method: str, fold: Fold) -> bool:
         return method in ("Random forest", "LightGBM", "EPXRanker")
     if method.startswith("EPX-EOM") and fold.X.shape[1] > 500:
         return False
+    if method == "YetiRank" and len(fold.y) > 100_000:  # over ten minutes a fold
+        return False
     return fold.groups is not None or method not in NEED_BLOCKS
 
 
