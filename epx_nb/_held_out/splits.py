@@ -83,8 +83,9 @@ def outer_splits(
         return [(np.flatnonzero(folds != f), np.flatnonzero(folds == f)) for f in np.unique(folds)]
     positive, is_labelled = np.zeros((2, X.shape[0]), dtype=bool)
     positive[rows], is_labelled[rows] = blocks.positive, True
-    splits = splits_of(cv, X, positive, groups, is_labelled)
-    if isinstance(cv, TimeSeriesSplit) and len(blocks.sizes) > 1:
+    is_in_time = isinstance(cv, TimeSeriesSplit)  # which warns if it is given groups
+    splits = splits_of(cv, X, positive, None if is_in_time else groups, is_labelled)
+    if is_in_time and len(blocks.sizes) > 1:
         splits = _cut_between_blocks(splits, blocks)
     _check(splits, blocks)
     return splits

@@ -9,6 +9,7 @@ __all__ = ['shortlists', 'top_rows', 'important_columns', 'calibration']
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from sklearn.utils import Bunch
 
 from .._fitting.explanation import by_position, reasons
@@ -42,7 +43,8 @@ _N_TOP, _N_REASONS = 10, 3
 
 def top_rows(model: Any, table: Bunch) -> dict[str, Any]:
     merit = table.scores if table.probability is None else table.probability
-    best, problem = np.lexsort((-table.scores, -merit))[:_N_TOP], None
+    rank = pd.Series(table.scores).groupby(table.rows.block).rank(method="first", ascending=False)
+    best, problem = np.lexsort((-merit, rank))[:_N_TOP], None
     try:
         why = reasons(model, table.rows, best, _N_REASONS)
     except ValueError as error:

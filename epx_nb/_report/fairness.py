@@ -29,7 +29,7 @@ def check_fairness(model: Any, rows: Rows) -> Fairness:
         return Fairness(0, [])
     which = "these rows" if n_seen == len(hashes) else f"{n_seen:,} of these {len(hashes):,} rows"
     notice = [
-        f"The model was fitted on {which}: its scores on its training rows are far too good.",
+        f"The model was fitted on {which}: its scores on its training rows are too good.",
         f"Cross-validated in training: {scores_in_words(model.cv_scores_.iloc[-1])}.",
         CAVEAT,
     ]

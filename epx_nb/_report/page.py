@@ -48,6 +48,7 @@ small { color: #566170; font-size: .875rem; display: block; }
 .tiles div { flex: 1 1 14rem; background: #f1f4f8; border-radius: 6px; padding: .8rem 1rem; }
 .tiles b { font-size: 2rem; display: block; line-height: 1.2; }
 .notice { background: #fff4dc; border-left: 4px solid #d58a00; padding: .4rem 1rem; }
+.notice { margin: 1rem 0; }
 .cards { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(19rem, 100%), 1fr));
          gap: .8rem; padding: 0; list-style: none; }
 .cards > li { border: 1px solid #d5dae1; border-radius: 6px; padding: .6rem .9rem; }
@@ -93,7 +94,8 @@ its training rows. What follows is fair only if it was not fitted on these.</p>{
 <small>Precision is the share of the rows examined that are hits. Recall is the share of all
 positives that are found.</small>
 <h2>Which rows come first, and why?</h2>
-<p>{{ top.problem or "Each reason is a column, its value, and how far it moves the score." }}</p>
+<p>{% if top.rows[0].block is not none %}These lead their blocks, the likeliest first.{% endif %}
+{{ top.problem or "Each reason is a column, its value, and how far it moves the score." }}</p>
 <ol class="cards">{% for row in top.rows %}<li><strong>Row {{ row.id }}</strong>
 {% if row.block is not none %}in block {{ row.block }}{% endif %}
 <small>{% if row.is_hit %}<span class="hit">Positive</span>{% else %}Negative{% endif %}
@@ -110,7 +112,9 @@ errors. Columns that say the same thing cover for each other.
 <img class="fit" src="{{ columns.image }}" alt="The importance of each column">
 <h2>Can I believe the probabilities?</h2>
 {% if sureness %}<p>{{ sureness.sentence }} The calibration is good where the points lie on the
-diagonal. Above it, the model is too cautious.</p>
+diagonal. Above it, the model is too cautious.
+{% if not is_ranker %}A classifier's probabilities are made for ordering rows; a ranker's are
+calibrated.{% endif %}</p>
 <img class="fit" src="{{ sureness.image }}" alt="Reliability plot">
 {% else %}<p>This ranker comes from a release without probabilities. Refit it to have them.</p>
 {% endif %}
