@@ -22,6 +22,7 @@ from .._solver.newton import Regression, newton, null_model
 from .._solver.subsample import choose_subsample
 from .._solver.sums import out_of_fold_logits
 from .._solver.tiles import Subset, standardised_tiles
+from .._solver.wide import is_wide
 
 # %% ../../nbs/api/engine/02_logistic.ipynb #c87b6c29
 @kernel()
@@ -112,8 +113,14 @@ class LogisticLearner:
                     few.single_precision(),
                     None,
                 )
-        rough = Regression(sample or single, columns, self.ridge)
-        start, _, _ = newton(rough, self.null[: len(subset) + 1], self.all_folds, START_TOLERANCE)
+        rough, start = (
+            Regression(sample or single, columns, self.ridge),
+            self.null[: len(subset) + 1],
+        )
+        if is_wide(columns):
+            start = solve(rough._replace(tiles=tiles), start, self.all_folds)
+        else:
+            start, _, _ = newton(rough, start, self.all_folds, START_TOLERANCE)
         return (
             Regression(tiles, columns, self.ridge),
             Regression(single, columns, self.ridge),

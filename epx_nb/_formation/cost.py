@@ -26,7 +26,8 @@ def warn_if_huge(n_groups: int, n_metrics: int, seconds_each: float, n_workers: 
     """Warn if formation from `n_groups` may take over an hour, or half of the memory."""
     pairs = math.comb(n_groups, 2)
     subsets = pairs * (1 + n_metrics)
-    seconds, memory = subsets * seconds_each / n_workers, subsets * BYTES_PER_SUBSET
+    widening = max(1, n_groups / 100) ** 1.5
+    seconds, memory = subsets * seconds_each * widening / n_workers, subsets * BYTES_PER_SUBSET
     costs = []
     if seconds > LONG_SECONDS:
         costs.append(f"{seconds / 3600:,.1f} hours on {n_workers} worker(s)")

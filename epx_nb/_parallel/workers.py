@@ -30,7 +30,7 @@ import multiprocess
 from multiprocess.connection import Connection, wait
 from threadpoolctl import threadpool_limits
 
-# %% ../../nbs/api/parallel/01_workers.ipynb #1f25d6cd
+# %% ../../nbs/api/parallel/01_workers.ipynb #9aa1af7d
 SLICE_SECONDS = 0.03
 
 TaskFunction = Callable[[Any, Any], Any]
@@ -46,11 +46,19 @@ def run_slice(
         try:
             finished.append((task, function(job, task)))
         except Exception as error:
+            if _is_interrupt(error):
+                raise KeyboardInterrupt from None
             name_task(error, task)
             raise
         if time.perf_counter() > deadline:
             break
     return finished
+
+
+def _is_interrupt(error: BaseException | None) -> bool:
+    while isinstance(error, SystemError):
+        error = error.__cause__
+    return isinstance(error, KeyboardInterrupt)
 
 
 def name_task(error: Exception, task: Any) -> None:
