@@ -178,6 +178,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                          'epx_nb/_columns/numbers.py'),
                                          'epx_nb._columns.numbers.Spread': ( 'api/columns/numbers.html#spread',
                                                                              'epx_nb/_columns/numbers.py'),
+                                         'epx_nb._columns.numbers._lower_quantile': ( 'api/columns/numbers.html#_lower_quantile',
+                                                                                      'epx_nb/_columns/numbers.py'),
                                          'epx_nb._columns.numbers.fewest_rows': ( 'api/columns/numbers.html#fewest_rows',
                                                                                   'epx_nb/_columns/numbers.py'),
                                          'epx_nb._columns.numbers.fit_numbers': ( 'api/columns/numbers.html#fit_numbers',

@@ -38,15 +38,20 @@ class Spread(NamedTuple):
     ratio: float  # of the root mean square distance from the median to `robust`
 
 
+def _lower_quantile(values: np.ndarray, share: float) -> np.floating:
+    place = int(share * (len(values) - 1))
+    return np.partition(values, place)[place]
+
+
 def spread_of(numbers: np.ndarray) -> Spread:
-    known = np.sort(numbers[~np.isnan(numbers)])
+    known = numbers[~np.isnan(numbers)]
     if not len(known):
         return Spread(0.0, 1.0, 0.0)
-    median = known[(len(known) - 1) // 2]
-    distances = np.sort(np.abs(known[known != median] / 2 - median / 2))  # halved: no overflow
+    median = _lower_quantile(known, 0.5)
+    distances = np.abs(known[known != median] / 2 - median / 2)  # halved: no overflow
     if not distances.any():
         return Spread(float(median), 1.0, 0.0)
-    robust = max(distances[3 * (len(distances) - 1) // 4], np.finfo(float).tiny)
+    robust = max(float(_lower_quantile(distances, 0.75)), float(np.finfo(float).tiny))
     with np.errstate(over="ignore"):
         ratio = np.sqrt(np.square(distances / robust).sum() / len(known))
     return Spread(float(median), float(min(robust, 1e307) * 2), float(ratio))

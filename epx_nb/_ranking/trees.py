@@ -42,7 +42,7 @@ def _preorder(roots: np.ndarray, children: np.ndarray, n_nodes: int) -> np.ndarr
                 n_waiting += 2
     return nodes
 
-# %% ../../nbs/api/ranking/05_forests.ipynb #189fe6c1
+# %% ../../nbs/api/ranking/05_forests.ipynb #576e4538
 _BATCH = 1024
 
 
@@ -64,9 +64,9 @@ def _descend(ranks: np.ndarray, trees: Preorder, root: int, stop: int, at: np.nd
     """Take a batch down one tree, and leave the place of each row's leaf in `at`."""
     at[:] = 0
     for place in range(root, stop):
-        here, right, cut = np.uint16(place - root), trees.right[place], trees.cut[place]
+        here, right, cut = at.dtype.type(place - root), trees.right[place], trees.cut[place]
         if right > 0:
-            left, own = np.uint16(here + 1), ranks[trees.feature[place]]
+            left, own = at.dtype.type(here + 1), ranks[trees.feature[place]]
             for i in range(len(at)):
                 child = right if own[i] > cut else left
                 at[i] = child if at[i] == here else at[i]
@@ -75,7 +75,8 @@ def _descend(ranks: np.ndarray, trees: Preorder, root: int, stop: int, at: np.nd
 @kernel()
 def _score(table: np.ndarray, trees: Preorder) -> np.ndarray:
     scores, values = np.zeros(len(table)), np.empty(_BATCH)
-    ranks, at = np.zeros((len(trees.features), _BATCH), np.uint16), np.empty(_BATCH, np.uint16)
+    ranks = np.zeros((len(trees.features), _BATCH), trees.cut.dtype)
+    at = np.empty(_BATCH, trees.cut.dtype)
     for start in range(0, len(table), _BATCH):
         batch = scores[start : start + _BATCH]
         for f, key in enumerate(trees.features):
@@ -90,7 +91,7 @@ def _score(table: np.ndarray, trees: Preorder) -> np.ndarray:
                 batch[i] += leaves[at[i]]
     return scores
 
-# %% ../../nbs/api/ranking/05_forests.ipynb #187a3910
+# %% ../../nbs/api/ranking/05_forests.ipynb #7ebf1317
 _ARRANGED: WeakKeyDictionary[Any, Preorder] = WeakKeyDictionary()
 
 
@@ -106,7 +107,9 @@ def in_preorder(forest: Any) -> Preorder:
     )
     pairs, pair = np.unique(feature + 1j * forest.value[:n_splits], return_inverse=True)
     first_threshold = pairs.real.searchsorted(np.arange(len(features) + 1))
-    (right, cut), numbers = np.zeros((2, n_nodes), np.uint16), np.zeros(n_nodes, np.uintp)
+    largest = max(np.diff(starts).max(initial=0), np.diff(first_threshold).max(initial=0))
+    right, cut = np.zeros((2, n_nodes), np.uint8 if largest < 256 else np.uint16)
+    numbers = np.zeros(n_nodes, np.uintp)
     right[splits] = place[forest.children[:, 1]] - starts[starts.searchsorted(splits, "right") - 1]
     cut[splits], numbers[splits] = pair - first_threshold[feature], feature
     by_place = nodes, right, numbers, cut, forest.value[nodes].astype(float)
