@@ -53,7 +53,7 @@ def check_labels(y: ArrayLike | None, n_rows: int) -> tuple[np.ndarray, np.ndarr
         raise ValueError("Fitting requires y to be passed, but the target y is None.")
     if np.asarray(y).ndim == 2:
         y = column_or_1d(y, warn=True)
-    labels = flat(y, "y", n_rows)  # type: ignore[arg-type]
+    labels = flat(y, "y", n_rows)
     if labels.dtype.kind == "f" and np.isinf(labels).any():
         raise ValueError(f"y has infinity in row {np.isinf(labels).argmax()}.")
     rows = labelled_rows(labels, "y")

@@ -112,7 +112,7 @@ def plot_reliability(
     is_several = isinstance(y_proba, Mapping | pd.DataFrame)
     positive, checked, _ = labelled_scores(
         y_true, y_proba if is_several else {"model": y_proba}, pos_label
-    )  # type: ignore[arg-type]
+    )
     if any(each.min() < 0 or each.max() > 1 for each in checked.values()):
         raise ValueError("y_proba must be probabilities, from 0 to 1.")
     if n_bins < 1:
