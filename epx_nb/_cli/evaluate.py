@@ -28,9 +28,9 @@ def run(arguments: Namespace) -> None:
     )
     if n_seen:
         (show if is_for_people else tell)(*notice)
-        more = {"training_rows": n_seen, "cross_validated": model.cv_scores_.iloc[-1].to_dict()}
-    if out_of_fold:
-        more["cross_validated"]["shortlist"] = shortlist_records(*lists)
+        more = {"training_rows": n_seen, **model.cv_scores_.iloc[-1].add_prefix("cv_")}
+    if out_of_fold and arguments.sizes:
+        more["cv_shortlist"] = shortlist_records(*lists)
     if is_for_people and out_of_fold:
         show_shortlist("What a list of each size finds, by the cross-validated scores", *lists)
     if is_for_people and n_seen:

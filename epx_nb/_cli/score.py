@@ -74,8 +74,9 @@ def show_scores(
         tell(f"No positive in {empty:,} of {counted(len(by_block), 'block')}: {fate}.")
     show_all_positive(by_block, tell)
     if arguments.json:
-        lists = shortlist_records(target, scores, groups, arguments.sizes)
-        print(_as_json(by_block, arguments.per_block, {"shortlist": lists, **more}))
+        if arguments.sizes:
+            more["shortlist"] = shortlist_records(target, scores, groups, arguments.sizes)
+        print(_as_json(by_block, arguments.per_block, more))
     elif arguments.per_block:
         write_csv(by_block.reset_index())
     else:

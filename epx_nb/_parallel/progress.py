@@ -13,6 +13,11 @@ from typing import Any
 from tqdm import tqdm
 
 # %% ../../nbs/api/parallel/05_progress.ipynb #e7ef36d0
+class _Bar(tqdm):
+    def __del__(self) -> None:
+        """`with` closes the bar. tqdm 4.66 tries again here, and fails on a half-made one."""
+
+
 @contextmanager
 def stage(name: str, total: int, verbose: bool) -> Iterator[Callable[..., Any]]:
     """A function to call after each of at most `total` pieces of work."""
@@ -20,7 +25,7 @@ def stage(name: str, total: int, verbose: bool) -> Iterator[Callable[..., Any]]:
         yield int
         return
     layout = "{desc:<16}{percentage:4.0f}%|{bar:30}| {n_fmt}/{total_fmt} [{elapsed}<{remaining}]"
-    with tqdm(desc=name, total=max(total, 1), bar_format=layout, miniters=1) as bar:
+    with _Bar(desc=name, total=max(total, 1), bar_format=layout, miniters=1) as bar:
 
         def tick(steps: int = 1) -> None:
             with bar.get_lock():
