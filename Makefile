@@ -85,6 +85,6 @@ $(VENV)/.bench: WANTED := $(EXTRAS) bench
 $(VENV)/.jupyter: WANTED := $(EXTRAS) jupyter
 $(addprefix $(VENV)/.,core dev $(HEAVY)): $(VENV)/.created settings.ini pyproject.toml setup.py
 	@echo "Installing into $(VENV). The first time takes a minute or two." >&2
-	@$(RUN) python -m pip install --quiet --disable-pip-version-check \
+	@$(RUN) python -m pip install --quiet --disable-pip-version-check --no-compile \
 		--editable ".$(if $(WANTED),[$(subst $() ,$(comma),$(WANTED))])"
 	@touch $@

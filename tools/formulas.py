@@ -48,6 +48,8 @@ def _with_mathml(page: str) -> tuple[str, list[str]]:
 
 def _stray_dollars(page: str) -> list[str]:
     """A `$` left in prose is a formula that Markdown missed, or that a table's `|` cut in two."""
+    if "$" not in page:
+        return []
     soup = BeautifulSoup(page, "html.parser")
     for literal in soup.select("head, script, style, code, pre, .math, .cell-output"):
         literal.extract()

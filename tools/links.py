@@ -47,7 +47,7 @@ def _addresses(path: Path) -> Iterator[tuple[str, bool]]:
     if path.suffix == ".css":
         yield from _addresses_in_css(path.read_text(encoding="utf-8"))
         return
-    for tag in _parsed(path).find_all():
+    for tag in _parsed(path.resolve()).find_all():
         for name in ADDRESS_ATTRIBUTES:
             if tag.has_attr(name):
                 yield str(tag[name]), tag.name != "a"
