@@ -33,7 +33,7 @@ def _exceeds(molecule: Any, n_atoms: int, n_rings: int) -> bool:
 
 
 def is_large(molecule: Any) -> bool:
-    return _exceeds(molecule, 250, 60)
+    return _exceeds(molecule, 250, 60) or molecule.GetRingInfo().NumRings() > 300
 
 
 def is_enormous(molecule: Any) -> bool:
