@@ -28,7 +28,9 @@ def _cells(smiles: Any) -> pd.Series:
 def describe_molecules(
     smiles: Iterable[Any], *, n_jobs: int | None = -1, verbose: bool | None = None
 ) -> pd.DataFrame:
-    """RDKit's descriptors and Morgan counts of each molecule's largest fragment, made neutral.
+    """RDKit's descriptors and fingerprints of each molecule's largest fragment, made neutral.
+
+    The fingerprints are Morgan counts, MACCS keys and Avalon counts.
 
     Parameters
     ----------

@@ -13,18 +13,27 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 import pandas as pd
 
-from .structures import import_rdkit, is_large, parent_of, scaffold_of
+from epx_nb._molecules.structures import (
+    import_rdkit,
+    is_large,
+    parent_of,
+    scaffold_of,
+    suits_avalon,
+)
 from .._parallel.pool import open_pool
 from .._parallel.progress import stage
 
 # %% ../../nbs/api/molecules/02_descriptors.ipynb #03e4cbda
+_N_MACCS = 166
+
+
 @dataclass(frozen=True)
 class Recipe:
     descriptors: tuple[str, ...]
     rdkit: str  # its version
     radius: int = 2
-    n_counts: int = 1024
-    n_feature_counts: int = 512
+    n_morgan: int = 1024
+    n_avalon: int = 512
 
     @classmethod
     def current(cls) -> Self:
@@ -34,8 +43,12 @@ class Recipe:
 
     @property
     def names(self) -> list[str]:
-        counts = {"morgan": self.n_counts, "morgan_feature": self.n_feature_counts}
-        return [*self.descriptors, *(f"{kind}_{j}" for kind, n in counts.items() for j in range(n))]
+        return [
+            *self.descriptors,
+            *(f"morgan_{j}" for j in range(self.n_morgan)),
+            *(f"maccs_{j + 1}" for j in range(_N_MACCS)),
+            *(f"avalon_{j}" for j in range(self.n_avalon)),
+        ]
 
 # %% ../../nbs/api/molecules/02_descriptors.ipynb #aa179289
 _QUICK = {"MolWt", "HeavyAtomCount", "NumHeteroatoms", "RingCount", "TPSA", "FractionCSP3"}
@@ -56,28 +69,29 @@ def _value(function: Callable[[Any], float] | None, molecule: Any) -> float:
         return np.nan
 
 
+def _counts(molecule: Any, recipe: Recipe) -> np.ndarray:
+    rdkit, maccs, avalon = import_rdkit(), np.zeros(1 + _N_MACCS), np.zeros(recipe.n_avalon)
+    generators, keys = rdkit.Chem.rdFingerprintGenerator, rdkit.Chem.rdMolDescriptors
+    morgan = generators.GetMorganGenerator(recipe.radius, fpSize=recipe.n_morgan)
+    if not is_large(molecule):
+        maccs[list(keys.GetMACCSKeysFingerprint(molecule).GetOnBits())] = 1
+    if suits_avalon(molecule):
+        found = rdkit.Avalon.pyAvalonTools.GetAvalonCountFP(molecule, recipe.n_avalon)
+        avalon = np.array(found.ToList())
+    counts = np.r_[morgan.GetCountFingerprintAsNumPy(molecule), maccs[1:], avalon]
+    return counts.clip(max=255).astype(np.uint8)
+
+
 def _describe(recipe: Recipe, cells: Sequence[str]) -> list[Description | None]:
     rdkit = import_rdkit()
-    functions, morgan = dict(rdkit.Chem.Descriptors.descList), rdkit.Chem.rdFingerprintGenerator
-    quick, by_feature = (
-        {name: functions[name] for name in _QUICK},
-        morgan.GetMorganFeatureAtomInvGen(),
-    )
-    generators = [
-        morgan.GetMorganGenerator(recipe.radius, fpSize=recipe.n_counts),
-        morgan.GetMorganGenerator(
-            recipe.radius, fpSize=recipe.n_feature_counts, atomInvariantsGenerator=by_feature
-        ),
-    ]
+    functions = dict(rdkit.Chem.Descriptors.descList)
+    quick = {name: functions[name] for name in _QUICK}
 
     def describe(molecule: Any) -> Description:
         known = quick if is_large(molecule) else functions
         labels = rdkit.Chem.MolToSmiles(molecule), scaffold_of(molecule)
-        counts = np.concatenate([each.GetCountFingerprintAsNumPy(molecule) for each in generators])
         values = [_value(known.get(name), molecule) for name in recipe.descriptors]
-        return Description(
-            *labels, np.array(values, np.float32), counts.clip(max=255).astype(np.uint8)
-        )
+        return Description(*labels, np.array(values, np.float32), _counts(molecule, recipe))
 
     with rdkit.rdBase.BlockLogs(), np.errstate(all="ignore"):
         return [molecule and describe(molecule) for molecule in map(parent_of, cells)]
