@@ -239,7 +239,7 @@ class EPXRanker(_MemberEnsemble):
     ----------
     weights_ : Series
         Each member's share of the score. They add up to 1. The voting trees are a member only
-        if there are at most 250 positives, or at least 500 columns.
+        if there are at most 250 positives, at least 500 columns, or molecules.
     cv_scores_ : DataFrame
         The scores of each member and of the mix, on the folds that tuned and weighted them.
         They are optimistic.

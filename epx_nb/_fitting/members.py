@@ -9,6 +9,7 @@ __all__ = ['form_members', 'train_members']
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -77,6 +78,19 @@ def form_members(
         for name in classifier.phalanxes_
     }
 
+# %% ../../nbs/api/fitting/07_members.ipynb #d06278a3
+def _descriptor_sets(ranker: Any, units: Mapping[int, Sequence[int]]) -> list[np.ndarray]:
+    if ranker._molecules is None:
+        return []
+    sizes = map(len, ranker._molecules.recipe.descriptor_sets)
+    edges = np.cumsum([ranker.n_features_in_, *sizes])
+    own = [j for column in units if column < edges[0] for j in units[column]]
+    sets = (
+        own + [j for column in range(start, stop) for j in units.get(column, ())]
+        for start, stop in pairwise(edges)
+    )
+    return [np.array(columns) for columns in sets if len(columns) > len(own)]
+
 # %% ../../nbs/api/fitting/07_members.ipynb #051a543d
 def train_members(
     ranker: Any, data: TrainingData, plan: Plan, open_pool: PoolOpener
@@ -88,12 +102,11 @@ def train_members(
         FoldColumns(by_fold.columns, by_fold.versions[:, rows]) if by_fold.columns else by_fold
     )
     own = table if len(rows) == len(table) else table[rows]
-    training = Training(
-        own, plan.folds[rows], targets, ranker._views.width(1), draw_seed(rng), thinned
-    )
+    width, sets = ranker._views.width(1), _descriptor_sets(ranker, data.units)
+    training = Training(own, plan.folds[rows], targets, width, draw_seed(rng), thinned, sets)
     with open_pool(training) as pool:
         if plan.checkpoint is not None:
             pool = CheckpointedPool(pool, plan.checkpoint, {walk: "member", refit: "refit"})
-        learners = learners_for(targets.positive.sum(), training.view_width)
+        learners = learners_for(targets.positive.sum(), width, molecules=bool(sets))
         members = fit_members(pool, table, plan.folds, learners, ranker.verbose)
     return members, rows, training

@@ -42,13 +42,17 @@ class Recipe:
         return cls(names, rdkit.__version__)
 
     @property
-    def names(self) -> list[str]:
+    def descriptor_sets(self) -> list[list[str]]:
         return [
-            *self.descriptors,
-            *(f"morgan_{j}" for j in range(self.n_morgan)),
-            *(f"maccs_{j + 1}" for j in range(_N_MACCS)),
-            *(f"avalon_{j}" for j in range(self.n_avalon)),
+            list(self.descriptors),
+            [f"morgan_{j}" for j in range(self.n_morgan)],
+            [f"maccs_{j + 1}" for j in range(_N_MACCS)],
+            [f"avalon_{j}" for j in range(self.n_avalon)],
         ]
+
+    @property
+    def names(self) -> list[str]:
+        return [name for names in self.descriptor_sets for name in names]
 
 # %% ../../nbs/api/molecules/02_descriptors.ipynb #aa179289
 _QUICK = {"MolWt", "HeavyAtomCount", "NumHeteroatoms", "RingCount", "TPSA", "FractionCSP3"}

@@ -23,7 +23,7 @@ from .boosting import Binned, tree_path
 from .loss import Targets
 from .smooth import Linear, linear_path
 from .storage import Model, rebuild_model, store_model
-from .voting import voting_path
+from .voting import voting_path, voting_path_by_set
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,11 +60,11 @@ LEARNERS = {
 _WIDE = 500
 
 
-def learners_for(n_positives: int, n_columns: int) -> dict[str, Learner]:
+def learners_for(n_positives: int, n_columns: int, molecules: bool = False) -> dict[str, Learner]:
     return {
         name: each
         for name, each in LEARNERS.items()
-        if n_positives <= each.max_positives or n_columns >= _WIDE
+        if n_positives <= each.max_positives or n_columns >= _WIDE or molecules
     }
 
 # %% ../../nbs/api/ranking/08_members.ipynb #844a40d4
@@ -81,6 +81,7 @@ class Training:
     view_width: int
     seed: int
     fold_columns: FoldColumns = NO_FOLD_COLUMNS
+    descriptor_sets: Sequence[np.ndarray] = ()  # of molecules: each set's columns of the table
     _binned: dict[int, Binned] = field(default_factory=dict, init=False)
 
     @cached_property
@@ -96,6 +97,8 @@ class Training:
             table = self.fold_columns.swapped_in(table, range(table.shape[1]), fold)
         rows = np.flatnonzero(self.folds != fold)
         targets, seed = self.targets.take(rows), (self.seed + fold) % 2**31
+        if learner.path is voting_path and self.descriptor_sets:
+            return voting_path_by_set(table[rows], targets, seed, self.descriptor_sets)
         if not learner.is_boosted:
             return learner.path(table[rows], targets, seed)
         if self.fold_columns.columns:

@@ -50,11 +50,14 @@ def fit_mix(scores: np.ndarray, targets: Targets, optimism: np.ndarray | float =
     return Mix(scales, weights / weights.sum() if weights.any() else prior)
 
 # %% ../../nbs/api/ranking/09_mix.ipynb #2de82aa6
-_FALLBACK_POSITIVES = 10
+_FALLBACK_POSITIVES, _MOLECULES_SHARE = 10, 1 / 3
 
 
-def with_fallback(weights: np.ndarray, is_fallback: np.ndarray, n_positives: int) -> np.ndarray:
-    set_aside = is_fallback * _FALLBACK_POSITIVES / (_FALLBACK_POSITIVES + n_positives)
+def with_fallback(
+    weights: np.ndarray, is_fallback: np.ndarray, n_positives: int, molecules: bool = False
+) -> np.ndarray:
+    share = _FALLBACK_POSITIVES / (_FALLBACK_POSITIVES + n_positives)
+    set_aside = is_fallback * (max(share, _MOLECULES_SHARE) if molecules else share)
     return (1 - set_aside.sum()) * weights + set_aside
 
 # %% ../../nbs/api/ranking/09_mix.ipynb #dbe5b72c
@@ -70,6 +73,7 @@ def mix_members(
     optimism = np.array([member.optimism for member in members.values()])
     mix = fit_mix(scores.to_numpy()[rows], training.held_out, optimism)
     is_fallback = scores.columns == "voting trees"
-    weights = with_fallback(mix.weights, is_fallback, training.targets.positive.sum())
+    n_positives, molecules = training.targets.positive.sum(), bool(training.descriptor_sets)
+    weights = with_fallback(mix.weights, is_fallback, n_positives, molecules)
     named = pd.Series(weights, pd.Index(members, name="member"), name="weight")
     return named, mix.scales, scores * mix.scales

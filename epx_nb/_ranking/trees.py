@@ -108,7 +108,7 @@ def in_preorder(forest: Any) -> Preorder:
     pairs, pair = np.unique(feature + 1j * forest.value[:n_splits], return_inverse=True)
     first_threshold = pairs.real.searchsorted(np.arange(len(features) + 1))
     largest = max(np.diff(starts).max(initial=0), np.diff(first_threshold).max(initial=0))
-    right, cut = np.zeros((2, n_nodes), np.uint8 if largest < 256 else np.uint16)
+    right, cut = np.zeros((2, n_nodes), np.min_scalar_type(largest))
     numbers = np.zeros(n_nodes, np.uintp)
     right[splits] = place[forest.children[:, 1]] - starts[starts.searchsorted(splits, "right") - 1]
     cut[splits], numbers[splits] = pair - first_threshold[feature], feature
@@ -182,8 +182,6 @@ class Forest:
             and np.array_equal(
                 np.sort(np.r_[self.roots, self.children.ravel()]), np.arange(n_nodes)
             )
-            and np.diff(in_preorder(self).starts).max(initial=0) < 2**16
-            and np.diff(in_preorder(self).first_threshold).max(initial=0) < 2**16
         )
 
 # %% ../../nbs/api/ranking/05_forests.ipynb #4c933b95
