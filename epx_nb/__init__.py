@@ -3,6 +3,8 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from epx_nb import _old_paths  # noqa: F401  (so that joblib dumps of earlier releases open)
+
 if TYPE_CHECKING:
     from epx_nb._classifier import EPXClassifier
     from epx_nb._loading import load_model

@@ -25,8 +25,8 @@ from sklearn.preprocessing import StandardScaler
 from threadpoolctl import threadpool_limits
 
 from epx_nb import EPXClassifier, EPXRanker
-from epx_nb._columns.numbers import FILLED, WITH_GAPS, Needs
-from epx_nb._held_out.peers import BOOSTING, Encoded
+from epx_nb._columns.numbers import FILLED, WITH_MISSING, Needs
+from epx_nb._evaluation.peers import BOOSTING, Encoded
 from epx_nb.preprocessing import standardise_within_blocks
 from tools.benchmark_data import Fold, load
 
@@ -61,13 +61,13 @@ def _epx_eom(fold: Fold, seed: int, view: str = "raw") -> np.ndarray:
 
 
 def _lightgbm(fold: Fold, seed: int, view: str = "raw") -> np.ndarray:
-    X, new = _matrices(fold, WITH_GAPS, view)
+    X, new = _matrices(fold, WITH_MISSING, view)
     model = lightgbm.LGBMClassifier(**BOOSTING, n_jobs=1, random_state=seed)
     return model.fit(X, fold.part(False)[1]).predict(new, raw_score=True)
 
 
 def _lambdamart(fold: Fold, seed: int) -> np.ndarray:
-    (X, new), (_, y, groups) = _matrices(fold, WITH_GAPS), fold.part(False)
+    (X, new), (_, y, groups) = _matrices(fold, WITH_MISSING), fold.part(False)
     order, sizes = np.argsort(groups, kind="stable"), np.unique(groups, return_counts=True)[1]
     model = lightgbm.LGBMRanker(**BOOSTING, n_jobs=1, random_state=seed)
     return model.fit(X[order], y[order], group=sizes).predict(new)
@@ -76,7 +76,7 @@ def _lambdamart(fold: Fold, seed: int) -> np.ndarray:
 def _catboost(fold: Fold, seed: int, ranking: bool = False) -> np.ndarray:
     (X, y, groups), new = fold.part(False), fold.part(True)[0]
     if "smiles" in X:
-        X, new = map(pd.DataFrame, _matrices(fold, WITH_GAPS))
+        X, new = map(pd.DataFrame, _matrices(fold, WITH_MISSING))
     text = list(X.select_dtypes(exclude="number"))  # CatBoost encodes these in its own way
     X, new = (
         t.assign(**{name: t[name].map(str).astype(object).fillna("") for name in text})
@@ -93,7 +93,7 @@ def _catboost(fold: Fold, seed: int, ranking: bool = False) -> np.ndarray:
 
 
 def _forest(fold: Fold, seed: int) -> np.ndarray:
-    X, new = _matrices(fold, WITH_GAPS)
+    X, new = _matrices(fold, WITH_MISSING)
     size = 40_000 if len(X) > 40_000 else None
     model = RandomForestClassifier(300, min_samples_leaf=2, max_samples=size, random_state=seed)
     return model.fit(X, fold.part(False)[1]).predict_proba(new)[:, 1]
