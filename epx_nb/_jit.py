@@ -36,7 +36,7 @@ def announce_compiling(verbose: bool) -> Iterator[None]:
 def _announce() -> None:
     print("Compiling for this machine, which later fits need not do.", file=sys.stderr, flush=True)
 
-# %% ../nbs/source/solver/01_compiling.ipynb #d054e666
+# %% ../nbs/source/solver/01_compiling.ipynb #2fdf6ddb
 @cache
 def _digest(folder: Path) -> int:
     return zlib.crc32(b"".join(path.read_bytes() for path in sorted(folder.glob("*.py"))))
@@ -62,7 +62,7 @@ class _ForgivingCache(FunctionCache):
         with suppress(Exception):
             super().save_overload(sig, data)
 
-
+# %% ../nbs/source/solver/01_compiling.ipynb #7ed50199
 def kernel(*, reorder: bool = False) -> Callable[[Callable[..., Any]], Any]:
     """Compile a function at its first call. `reorder` lets sums be regrouped and fused."""
 

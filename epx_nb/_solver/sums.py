@@ -36,13 +36,13 @@ def exp_neg_abs(logit: Any) -> Any:
         power = power * power
     return power
 
-# %% ../../nbs/source/solver/04_sums.ipynb #bc2b7adc
+# %% ../../nbs/source/solver/04_sums.ipynb #870be895
 @inlined
-def _log1p(e: Any) -> Any:
-    z = e / (e + 2.0)
-    u = z * z
-    series = ((u * (2 / 15) + 2 / 13) * u + 2 / 11) * u + 2 / 9
-    return ((((series * u + 2 / 7) * u + 2 / 5) * u + 2 / 3) * u + 2.0) * z
+def _log1p(u: Any) -> Any:
+    z = u / (u + 2.0)
+    z2 = z * z
+    series = ((z2 * (2 / 15) + 2 / 13) * z2 + 2 / 11) * z2 + 2 / 9
+    return ((((series * z2 + 2 / 7) * z2 + 2 / 5) * z2 + 2 / 3) * z2 + 2.0) * z
 
 # %% ../../nbs/source/solver/04_sums.ipynb #a6a90d3e
 _VECTORS_AT_ONCE = 128
@@ -81,7 +81,7 @@ def _drain(partial_sums: np.ndarray, totals: np.ndarray) -> None:
         totals[entry] += total
     partial_sums[:] = 0
 
-# %% ../../nbs/source/solver/04_sums.ipynb #96d6393c
+# %% ../../nbs/source/solver/04_sums.ipynb #6f976171
 @kernel()
 def _unpack(totals: np.ndarray, size: int) -> tuple[float, np.ndarray, np.ndarray]:
     hessian, entry = np.empty((size, size)), size + 1
@@ -105,17 +105,14 @@ def expand(
         for at in range(tiles.starts[fold], tiles.starts[fold + 1] * is_used[fold], LANES):
             gather(values, columns, at, x)
             logits, weights = logits_of(x, coefs, 0), load(tiles.signed_weights, at)
-            e, is_right = exp_neg_abs(logits), logits * weights
-            add_to(
-                sums,
-                0,
-                absolute(weights) * (_log1p(e) + if_positive(is_right, 0.0, absolute(logits))),
-            )
-            likelier = 1.0 / (e + 1.0)  # of p and 1 - p
-            residuals = weights * likelier * if_positive(is_right, 0.0 - e, -1.0)
+            u, is_right = exp_neg_abs(logits), logits * weights
+            losses = absolute(weights) * (_log1p(u) + if_positive(is_right, 0.0, absolute(logits)))
+            add_to(sums, 0, losses)
+            likelier = 1.0 / (u + 1.0)  # the larger of p and 1 - p
+            residuals = weights * likelier * if_positive(is_right, 0.0 - u, -1.0)
             for j in range(size):
                 add_to(sums, (1 + j) * parts, residuals * load(x, j * LANES))
-            curvatures, entry = absolute(weights) * likelier * likelier * e, size + 1
+            curvatures, entry = absolute(weights) * likelier * likelier * u, size + 1
             for j in range(size):
                 scaled = curvatures * load(x, j * LANES)
                 for k in range(j + 1):
@@ -127,7 +124,7 @@ def expand(
     _drain(sums, totals)
     return _unpack(totals, size)
 
-# %% ../../nbs/source/solver/04_sums.ipynb #2f51bb0f
+# %% ../../nbs/source/solver/04_sums.ipynb #d800ff29
 @kernel()
 def gradients_of(
     tiles: Tiles, columns: np.ndarray, coefs: np.ndarray, is_used: np.ndarray
@@ -142,8 +139,8 @@ def gradients_of(
             for model in range(n_models):
                 if is_used[model, fold]:
                     logits, weights = logits_of(x, rounded, model), load(tiles.signed_weights, at)
-                    e = exp_neg_abs(logits)
-                    residuals = weights * if_positive(logits * weights, e, 1.0) / (-1.0 - e)
+                    u = exp_neg_abs(logits)
+                    residuals = weights * if_positive(logits * weights, u, 1.0) / (-1.0 - u)
                     for j in range(size):
                         add_to(sums, (model * size + j) * parts, residuals * load(x, j * LANES))
             if (at // LANES + 1) % _VECTORS_AT_ONCE == 0:
