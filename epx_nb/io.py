@@ -16,11 +16,11 @@ from sklearn.utils import Bunch
 from ._tables.formats import Source, read_grid
 from ._tables.table import Request, to_table
 
-# %% ../nbs/source/tables/09_read_table.ipynb #e0260434
+# %% ../nbs/source/tables/09_read_table.ipynb #856d5ccd
 def _as_list(names: str | Iterable[str]) -> list[str]:
     return [names] if isinstance(names, str) else list(names)
 
-# %% ../nbs/source/tables/09_read_table.ipynb #ea8758b7
+
 def read_table(
     path: str | os.PathLike[str],
     *,
@@ -41,14 +41,15 @@ def read_table(
 ) -> Bunch:
     """Read CSV, TSV, Excel, Parquet, ARFF, PIN, KDD Cup, SVMlight, SMILES or SD files.
 
-    An error message's `--name` is the argument of that name here.
+    Where a message suggests an option such as `--label`, use the argument of that name.
 
     Parameters
     ----------
     path : path-like
         The file to read, plain or gzipped.
     label, block, id : str, optional
-        The names of those columns, if they are not customary ones.
+        The names of those columns. By default they are found by customary names, such as "label"
+        or "class", "block" or "query", and "id" or "name".
     ignore : str or iterable of str, default=()
         Columns to leave out. Every other column without a role is a feature.
     keep : str or iterable of str, default=()
@@ -60,7 +61,7 @@ def read_table(
     labelled : bool, optional
         True insists on labels and False does not read them. By default they are read if present.
     allow_missing : bool, default=True
-        Read empty features as gaps. False makes the first one an error.
+        Whether features may have missing values. If False, the first one raises an error.
     encoding : str, optional
         The encoding of a text file. By default it is detected.
     decimal : {".", ","}, optional
@@ -68,16 +69,16 @@ def read_table(
     sheet : str, optional
         The name of the sheet to read from a workbook.
     categorical : str or iterable of str, default=()
-        Columns of number codes, to be read as categories.
+        Columns whose numbers are codes, to be read as categories.
     smiles : str, optional
         The column of molecules, if it is not named "smiles". It is kept as text.
 
     Returns
     -------
     table : Bunch
-        `data` (a DataFrame of floats, categories and times), `target` (1 for positive rows, 0 for
-        negative ones, NaN for no label), `groups` and `ids`. Each of the last three is None if
-        the file has none.
+        `data` (a DataFrame of the features), `target` (1 for positive rows, 0 for negative ones,
+        NaN for a missing label), `groups` (each row's block) and `ids`. Each of the last three is
+        None if the file has no such column.
 
     Examples
     --------
