@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from epx_nb import _old_paths  # noqa: F401  (so that joblib dumps of earlier releases open)
+from epx_nb._compat import old_paths as _old_paths  # noqa: F401  (so that old dumps open)
 
 if TYPE_CHECKING:
     from epx_nb._classifier import EPXClassifier

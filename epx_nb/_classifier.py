@@ -5,136 +5,54 @@
 # %% auto #0
 __all__ = ['EPXClassifier']
 
-# %% ../nbs/method/08_classifier.ipynb #a50ced0a
+# %% ../nbs/method/08_classifier.ipynb #f8b9fd10
 import os
 from collections.abc import Iterable
-from itertools import chain
-from typing import Any, Self
+from dataclasses import fields
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.utils import Tags
-from sklearn.utils.validation import check_is_fitted
 
-from ._columns.interface import column_name
-from ._estimator.base import RankingMixin
-from ._estimator.phalanxes import open_evaluator
-from ._estimator.plan import Plan, describe_classifier, draw_plan, open_plan, pool_opener
-from epx_nb._estimator.training import (
-    TrainingData,
-    all_or_nothing,
-    check_settings,
-    check_training_data,
-    stream,
-)
-from ._evaluation.explanations import owners_of
-from ._fitted import Rows
-from ._fitted_classifier import phalanx_contributions
-from epx_nb._formation.averaging import (
-    ensemble_of_metrics,
-    ensemble_scores,
-    fit_phalanxes,
-    phalanx_scores,
-)
-from ._formation.run import form_phalanxes
-from ._jit import announce_compiling
+from ._columns.interface import FILLED, WITH_MISSING, Needs
+from ._estimator.base import EPXEstimator
+from ._estimator.phalanxes import Ensemble, FormationSettings, form_ensembles
+from ._estimator.plan import describe_fit, draw_plan, open_plan
+from ._estimator.training import TrainingData
+from ._fitted_classifier import FittedClassifier
+from ._formation.averaging import ensemble_of_metrics
 from ._metrics.metric import Metric
 from ._parallel.pool import PoolOpener
+from ._parallel.workers import one_thread
+from ._search.learners import takes_nan
 
-# %% ../nbs/method/08_classifier.ipynb #5dae0494
-class _PhalanxEnsemble(RankingMixin, ClassifierMixin, BaseEstimator):
-    """What a fitted classifier can do."""
+# %% ../nbs/method/08_classifier.ipynb #9ae7040c
+def _gather(
+    ensembles: dict[str, Ensemble], data: TrainingData, folds: np.ndarray, has_own_learner: bool
+) -> FittedClassifier:
+    proba = {metric: ensemble.oof_proba for metric, ensemble in ensembles.items()}
+    averages = {f"EPX-{metric.upper()}": each.mean(axis=0) for metric, each in proba.items()}
+    if len(averages) > 1:
+        averages["EPX-EOM"] = ensemble_of_metrics(proba)
+    alone = {(m, i + 1): one for m, each in proba.items() for i, one in enumerate(each)}
+    median_row = None
+    if has_own_learner:  # its explanations start from there
+        median_row = pd.DataFrame(data.matrix).quantile(0.5, interpolation="lower").to_numpy()
+    return FittedClassifier(
+        **data.model_fields(folds),
+        formations={metric: ensemble.formation for metric, ensemble in ensembles.items()},
+        estimators={metric: ensemble.models for metric, ensemble in ensembles.items()},
+        phalanx_oof_proba={m: data.in_input_order(each.T).T for m, each in proba.items()},
+        cv_scores=data.score_table(averages),
+        phalanx_scores=data.score_table(alone).rename_axis(["metric", "phalanx"]),
+        median_row=median_row,
+    )
 
-    def phalanx_proba(self, X: ArrayLike) -> dict[str, np.ndarray]:
-        """Each phalanx's own probability of the positive class.
-
-        Parameters
-        ----------
-        X : array-like
-            Rows with the training columns.
-
-        Returns
-        -------
-        dict
-            For each metric, an array of (phalanxes, rows).
-        """
-        rows = self._rows(X, None)
-        return {name: rows.spread(proba.T).T for name, proba in self._by_phalanx(rows).items()}
-
-    def predict_proba(self, X: ArrayLike) -> np.ndarray:
-        """The probability of each class. Sort by the positive one's to rank the rows.
-
-        Parameters
-        ----------
-        X : array-like
-            Rows with the training columns.
-
-        Returns
-        -------
-        ndarray
-            A column for each class, in the order of `classes_`.
-        """
-        return self._by_class(ensemble_of_metrics(self.phalanx_proba(X)))
-
-    def predict(self, X: ArrayLike) -> np.ndarray:
-        """The likelier class. A rare class is seldom the likelier: rank by `predict_proba`.
-
-        Parameters
-        ----------
-        X : array-like
-            Rows with the training columns.
-
-        Returns
-        -------
-        ndarray
-            A label for each row.
-        """
-        likelier = self._by_class(np.nan_to_num(ensemble_of_metrics(self.phalanx_proba(X)))).argmax(
-            axis=1
-        )
-        return self.classes_[likelier]
-
-    def summary(self) -> pd.DataFrame:
-        """The phalanxes at a glance.
-
-        Returns
-        -------
-        DataFrame
-            A row for each phalanx: its columns, and its scores on the folds that chose it.
-        """
-        check_is_fitted(self, "estimators_")
-        phalanxes = chain(*self.phalanxes_.values())
-        columns = [[column_name(self, column) for column in phalanx] for phalanx in phalanxes]
-        members = {"size": list(map(len, columns)), "columns": columns}
-        scores = self._phalanx_scores
-        return pd.concat([pd.DataFrame(members, index=scores.index), scores], axis=1)
-
-    def _by_phalanx(self, rows: Rows) -> dict[str, np.ndarray]:
-        return {
-            name: np.array(
-                [model.probability(rows.matrix) if len(rows.matrix) else [] for model in models]
-            )
-            for name, models in self.estimators_.items()
-        }
-
-    def _ranking(self, rows: Rows) -> np.ndarray:
-        return ensemble_of_metrics(self._by_phalanx(rows))
-
-    def _contributions(self, rows: Rows, chosen: np.ndarray | slice) -> tuple[float, np.ndarray]:
-        return phalanx_contributions(
-            self.estimators_, rows.matrix[chosen], self._median_row, owners_of(self)
-        )
-
-    def _out_of_fold(
-        self, positions: np.ndarray, block: np.ndarray
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """The scores and the probabilities of these training rows."""
-        return self.oof_proba_[positions], self.oof_proba_[positions]
-
-# %% ../nbs/method/08_classifier.ipynb #0c077c2f
-class EPXClassifier(_PhalanxEnsemble):
+# %% ../nbs/method/08_classifier.ipynb #bd8127af
+class EPXClassifier(EPXEstimator[FittedClassifier], ClassifierMixin, BaseEstimator):
     """Ensembles of phalanxes across assessment metrics, for ranking a rare class.
 
     Parameters
@@ -146,7 +64,7 @@ class EPXClassifier(_PhalanxEnsemble):
         The learner for each subset of columns: None is the built-in logistic regression. Any
         classifier or pipeline with `predict_proba` will do. It sees the subset's encoded
         columns, and labels 0 and 1 with 1 positive. Its own `random_state` is replaced by one
-        made from this fit's and the subset. It gets gaps as NaN if it takes them.
+        made from this fit's and the subset. It gets missing values as NaN if it takes them.
     C : float
         Inverse strength of the built-in logistic regression's ridge, on standardised columns.
     cv : int, splitter, iterable of splits or "oob"
@@ -228,7 +146,7 @@ class EPXClassifier(_PhalanxEnsemble):
     >>> model.save("model.json")
     """
 
-    _kind = "classifier"
+    _fitted_type = FittedClassifier
 
     def __init__(
         self,
@@ -269,46 +187,84 @@ class EPXClassifier(_PhalanxEnsemble):
         self.categorical = categorical
         self.smiles = smiles
 
-    def fit(self, X: ArrayLike, y: ArrayLike, groups: ArrayLike | None = None) -> Self:
-        """Form the phalanxes and fit a model to each.
+    def _formation_settings(self) -> FormationSettings:
+        names = [field.name for field in fields(FormationSettings)]
+        return FormationSettings(**{name: getattr(self, name) for name in names})
+
+    def _check_settings(self) -> Needs:
+        learner = self._formation_settings().estimator
+        with one_thread():
+            return WITH_MISSING if learner is not None and takes_nan(learner) else FILLED
+
+    def _fit(self, data: TrainingData, open_pool: PoolOpener) -> FittedClassifier:
+        settings = self._formation_settings()
+        drawn = draw_plan(data, self.cv, self.random_state, self.initial_groups, self.estimator)
+
+        def describe() -> dict[str, Any]:
+            own = settings.description(drawn, self.initial_groups)
+            return describe_fit(data, drawn, self.cv, self.random_state) | own
+
+        with open_plan(drawn, self.checkpoint, describe) as plan:
+            ensembles = form_ensembles(settings, data, plan, open_pool)
+        return _gather(ensembles, data, plan.folds, self.estimator is not None)
+
+    def phalanx_proba(self, X: ArrayLike) -> dict[str, np.ndarray]:
+        """Each phalanx's own probability of the positive class.
 
         Parameters
         ----------
-        X : array-like, DataFrame or sparse matrix
-            The features, with a row for each case. They may have gaps, text and dates.
-        y : array-like
-            Each row's label. Rows with none are left out.
-        groups : array-like or None
-            Each row's block id. None makes one block.
+        X : array-like
+            Rows with the training columns.
 
         Returns
         -------
-        self
-            The fitted model. A fit that fails leaves the model as it was.
+        dict
+            For each metric, an array of (phalanxes, rows).
         """
-        with all_or_nothing(self), announce_compiling(self.verbose):
-            check_settings(self)
-            open_pool = pool_opener(self.backend, self.n_jobs)
-            data = check_training_data(self, X, y, groups)
-            with open_plan(self, data, draw_plan(self, data), describe_classifier) as plan:
-                return self._fit_planned(data, plan, open_pool)
+        model = self.__fitted_model__()
+        rows = model.rows(X)
+        return {name: rows.spread(proba.T).T for name, proba in model.by_phalanx(rows).items()}
 
-    def _fit_planned(self, data: TrainingData, plan: Plan, open_pool: PoolOpener) -> Self:
-        with open_evaluator(self, data, plan, open_pool) as evaluator:
-            screening = self.alpha, self.n_permutations, stream(plan.seed, "permutations")
-            self.formations_ = form_phalanxes(
-                evaluator, plan.groups, *screening, self.verbose, self.criteria == "strict"
-            )
-            self.phalanxes_ = {name: each.phalanxes for name, each in self.formations_.items()}
-            self.estimators_, proba = fit_phalanxes(evaluator, self.phalanxes_, self.verbose)
+    def predict_proba(self, X: ArrayLike) -> np.ndarray:
+        """The probability of each class. Sort by the positive one's to rank the rows.
 
-        self.phalanx_oof_proba_ = {m: data.in_input_order(each.T).T for m, each in proba.items()}
-        self.oof_proba_ = ensemble_of_metrics(self.phalanx_oof_proba_)
-        self.cv_scores_ = ensemble_scores(proba, data)
-        self._phalanx_scores = phalanx_scores(proba, data)
-        self.folds_ = data.in_input_order(plan.folds, -1)
-        self.n_blocks_, self.n_empty_blocks_ = len(data.blocks.sizes), data.blocks.n_empty
-        return self
+        Parameters
+        ----------
+        X : array-like
+            Rows with the training columns.
+
+        Returns
+        -------
+        ndarray
+            A column for each class, in the order of `classes_`.
+        """
+        return self.__fitted_model__().by_class(ensemble_of_metrics(self.phalanx_proba(X)))
+
+    def predict(self, X: ArrayLike) -> np.ndarray:
+        """The likelier class. A rare class is seldom the likelier: rank by `predict_proba`.
+
+        Parameters
+        ----------
+        X : array-like
+            Rows with the training columns.
+
+        Returns
+        -------
+        ndarray
+            A label for each row.
+        """
+        proba = np.nan_to_num(ensemble_of_metrics(self.phalanx_proba(X)))
+        return self._model.classes[self._model.by_class(proba).argmax(axis=1)]
+
+    def summary(self) -> pd.DataFrame:
+        """The phalanxes at a glance.
+
+        Returns
+        -------
+        DataFrame
+            A row for each phalanx: its columns, and its scores on the folds that chose it.
+        """
+        return self.__fitted_model__().summary()
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()

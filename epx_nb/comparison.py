@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Comparison', 'compare_held_out']
 
-# %% ../nbs/source/evaluation/01_comparison.ipynb #d7e9767d
+# %% ../nbs/source/evaluation/01_comparison.ipynb #44b2a8fb
 import sys
 import time
 import warnings
@@ -18,7 +18,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ._columns.cells import as_table
-from ._columns.molecules import scaffold_blocks
+from ._columns.interface import family_blocks
 from epx_nb._estimator.training import (
     Learnable,
     check_classes,
@@ -124,15 +124,15 @@ def _stated(named: Mapping[str, Any], setting: str) -> Any:
     values = (getattr(model, setting, None) for model in named.values())
     return next((value for value in values if value is not None), None)
 
-# %% ../nbs/source/evaluation/01_comparison.ipynb #cf31deec
+# %% ../nbs/source/evaluation/01_comparison.ipynb #dc57607c
 def _whole_in_folds(
     given: Blocks, blocks: Blocks, learnable: Learnable, cv: Any
 ) -> tuple[Blocks, bool]:
     """The groups that no fold divides, and whether they are scaffolds."""
     whole = fold_blocks(given, blocks)
-    if learnable.expanded is None or len(whole.sizes) > 1 or not isinstance(cv, int | np.integer):
+    if learnable.described is None or len(whole.sizes) > 1 or not isinstance(cv, int | np.integer):
         return whole, False
-    if scaffolds := scaffold_blocks(learnable.expanded.scaffolds, blocks.positive, int(cv)):
+    if scaffolds := family_blocks(learnable.described.families, blocks.positive, int(cv)):
         return scaffolds, True
     warnings.warn(
         f"Fewer than {cv} scaffolds have a positive, so the folds are random, and the scores may "

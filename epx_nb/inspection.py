@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['column_importance']
 
-# %% ../nbs/source/evaluation/06_importance.ipynb #2821acfb
+# %% ../nbs/source/evaluation/06_importance.ipynb #4aa436de
 from numbers import Integral
 from typing import Any
 
@@ -16,11 +16,12 @@ from numpy.typing import ArrayLike
 from ._columns.cells import as_table
 from ._estimator.training import check_labels
 from ._evaluation.shuffling import importance_table, model_shuffler, table_shuffler
+from ._fitted import find_fitted
 from ._metrics.blocks import Blocks, is_among, number_blocks, positive_labels
 from ._metrics.metric import Metric, as_metric
 from ._metrics.scorers import final_model, take_rows
 
-# %% ../nbs/source/evaluation/06_importance.ipynb #b78801c1
+# %% ../nbs/source/evaluation/06_importance.ipynb #91aea3eb
 def column_importance(
     model: Any,
     X: Any,
@@ -75,13 +76,10 @@ def column_importance(
     X, groups = take_rows(X, rows), take_rows(groups, rows)
     grades = positive_labels(labels, getattr(final_model(model), "pos_label_", None))
     positive = is_among(labels, grades)
-    if hasattr(model, "_ranking"):
-        encoded = model._rows(X, groups)
-        positive, block, shuffler = (
-            positive[encoded.is_scored],
-            encoded.block,
-            model_shuffler(model, encoded),
-        )
+    if fitted := find_fitted(model):
+        encoded = fitted.rows(X, groups)
+        positive, block = positive[encoded.is_scored], encoded.block
+        shuffler = model_shuffler(fitted, encoded)
     else:
         shuffler = table_shuffler(model, X, groups, grades)
     rng = np.random.default_rng(random_state)

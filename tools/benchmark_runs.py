@@ -25,7 +25,7 @@ from sklearn.preprocessing import StandardScaler
 from threadpoolctl import threadpool_limits
 
 from epx_nb import EPXClassifier, EPXRanker
-from epx_nb._columns.numbers import FILLED, WITH_MISSING, Needs
+from epx_nb._columns.interface import FILLED, WITH_MISSING, Needs
 from epx_nb._evaluation.peers import BOOSTING, Encoded
 from epx_nb.preprocessing import standardise_within_blocks
 from tools.benchmark_data import Fold, load

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['run_cv']
 
-# %% ../../nbs/source/cli/08_cv.ipynb #9b0878e1
+# %% ../../nbs/source/cli/08_cv.ipynb #cd5ee6f5
 import json
 from argparse import Namespace
 from typing import Any
@@ -20,8 +20,9 @@ from .terminal import aligned, counted, show, tell
 from .._columns.cells import as_days, as_levels, find_date_format
 from .._evaluation.held_out import splits_by_value
 from .._evaluation.peers import tree_peers
+from .._metrics.metric import as_metrics
 from .._parallel.pool import count_workers
-from .._report.wording import DIRECTIONS, METRICS, format_cell, model_name
+from .._report.wording import DIRECTIONS, METRICS, ensemble_name, format_cell
 from .._tables.formats import read_grid
 from .._tables.grid import Grid
 from .._tables.parsing import refuse_gaps, to_frame
@@ -132,7 +133,7 @@ def _table_and_splits(arguments: Namespace, model: Any) -> tuple[Any, Any]:
     n_folds = arguments.folds if type(arguments.folds) is int or values.nunique() > 12 else 12
     return table, splits_by_value(values, table.groups, n_folds, arguments.forward, column)
 
-# %% ../../nbs/source/cli/08_cv.ipynb #03a075d2
+# %% ../../nbs/source/cli/08_cv.ipynb #4dcc32fd
 def _show_notes(result: Comparison, table: Any, is_forward: bool) -> None:
     by_block = result.block_scores.loc[result.predictions.columns[0]]
     if is_forward and (untested := ((result.folds < 0) & (table.target >= 0)).sum()):
@@ -155,10 +156,12 @@ def _peers(model: Any, arguments: Namespace) -> dict[str, Any]:
 
 def run_cv(arguments: Namespace) -> None:
     model = build_model(arguments)
+    metrics = [metric.name for metric in as_metrics(model.metrics)]
+    name = "EPXRanker" if arguments.ranker else ensemble_name(metrics)
     with cluster(arguments.scheduler):
         table, splits = _table_and_splits(arguments, model)
         result = compare_held_out(
-            {model_name(model): model} | (_peers(model, arguments) if arguments.compare else {}),
+            {name: model} | (_peers(model, arguments) if arguments.compare else {}),
             table.data,
             table.target,
             table.groups,

@@ -128,7 +128,7 @@ def run_evaluate(arguments: Namespace) -> None:
     )
     if n_seen:
         (show if is_for_people else tell)(*notice)
-        more = {"training_rows": n_seen, **model.cv_scores_.iloc[-1].add_prefix("cv_")}
+        more = {"training_rows": n_seen, **model.cv_scores.iloc[-1].add_prefix("cv_")}
     if out_of_fold and arguments.sizes:
         more["cv_shortlist"] = shortlist_records(*lists)
     if is_for_people and out_of_fold:

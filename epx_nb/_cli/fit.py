@@ -5,13 +5,14 @@
 # %% auto #0
 __all__ = ['build_model', 'cluster', 'read_training', 'run_fit', 'run_demo']
 
-# %% ../../nbs/source/cli/05_fit.ipynb #e8ea82a2
+# %% ../../nbs/source/cli/05_fit.ipynb #f359902f
 import tempfile
 import time
 import warnings
 from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -29,6 +30,7 @@ from .inputs import read
 from .results import show_all_positive, show_model, show_phalanxes
 from .terminal import aligned, counted, show, tell
 from .._columns.molecules import named_smiles
+from .._fitted import FittedModel, fitted_model
 from .._ranker import EPXRanker
 from .._report.wording import CAVEAT, DIRECTIONS, METRICS, format_cell
 from .._storage.files import check_writable
@@ -102,14 +104,14 @@ def read_training(arguments: Namespace, model: Any, grid: Grid | None = None) ->
     model.set_params(categorical=table._marked or None, smiles=smiles)
     return table
 
-# %% ../../nbs/source/cli/05_fit.ipynb #e6569eb5
-def _save(model: Any, path: Path) -> None:
+# %% ../../nbs/source/cli/05_fit.ipynb #cc27a38d
+def _save(model: FittedModel, settings: dict[str, Any], path: Path) -> None:
     try:
-        model.save(path)
+        model.save(path, settings)
     except OSError as error:
         try:
             spare = Path(tempfile.mkdtemp(prefix="epx-"), path.name)
-            model.save(spare)
+            model.save(spare, settings)
         except OSError:
             raise error from None
         raise OSError(f"{error}. The model is in {spare} instead") from None
@@ -124,13 +126,14 @@ def run_fit(arguments: Namespace) -> None:
     with cluster(arguments.scheduler):
         table = read_training(arguments, model)
         model.fit(table.data, table.target, groups=table.groups)
-    model._layout = layout = table._layout
+    layout = table._layout
     if model.n_blocks_ == 1 and len(pd.unique(table.groups if layout.block else np.zeros(1))) > 1:
         layout.block, layout.ignored = None, [*layout.ignored, layout.block]
-    _save(model, output)
+    fitted = replace(fitted_model(model), layout=layout)
+    _save(fitted, model.get_params(deep=False), output)
     if not arguments.quiet:
         tell(f"Saved {output}", "")
-    show_model(model)
+    show_model(fitted)
     if layout.block:
         by_block = pd.Series(table.target).dropna().groupby(pd.Series(table.groups))
         show_all_positive(by_block.agg(rows="size", positives="sum"))
@@ -152,7 +155,7 @@ def _beside_paper(scores: pd.DataFrame) -> list[str]:
             rows[-1] += [format_cell(ours, metric), f"({format_cell(theirs, metric)})"]
     return aligned(rows)
 
-# %% ../../nbs/source/cli/05_fit.ipynb #40f2ab53
+# %% ../../nbs/source/cli/05_fit.ipynb #d7b8637b
 def _demonstrate(data: Bunch, arguments: Namespace) -> None:
     X = pd.DataFrame(data.data, columns=data.feature_names, copy=False)
     remark = (lambda *lines: None) if arguments.quiet else tell
@@ -165,7 +168,7 @@ def _demonstrate(data: Bunch, arguments: Namespace) -> None:
     start = time.perf_counter()
     model.fit(X, data.target, groups=data.groups)
     remark(f"Fitted in {time.perf_counter() - start:.0f} s, with seed {arguments.seed}.", "")
-    show_phalanxes(model)
+    show_phalanxes(fitted_model(model))
     show("Cross-validated scores, and those quoted from the paper")
     show(*_beside_paper(model.cv_scores_), "")
     show(DIRECTIONS, CAVEAT)

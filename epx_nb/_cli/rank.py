@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Batch', 'read_batches', 'first_warnings_only', 'whole_blocks', 'shortlist', 'run_rank']
 
-# %% ../../nbs/source/cli/06_rank.ipynb #184f8811
+# %% ../../nbs/source/cli/06_rank.ipynb #abd3430a
 import pickle
 import re
 import tempfile
@@ -20,28 +20,30 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
+from .._explanations import reasons
+from .._features import Rows
 
 from epx_nb._cli.inputs import (
     describe,
     describe_columns,
-    model_input,
     open_model,
     request_of,
+    rows_of,
     scores_of,
     source_of,
 )
 from .results import csv_text, write_text
 from .terminal import counted, tell
-from .._evaluation.explanations import reasons
+from .._fitted import FittedModel
 from .._parallel.pool import stage
-from .._report.wording import is_ranker
+from .._ranking.fitted_ranker import FittedRanker
 from .._storage.files import check_writable
 from .._tables.formats import grid_pieces
 from .._tables.grid import Grid
 from .._tables.roles import are_whole_numbers
 from .._tables.table import to_table
 
-# %% ../../nbs/source/cli/06_rank.ipynb #6ec75da4
+# %% ../../nbs/source/cli/06_rank.ipynb #20d836af
 class Batch(NamedTuple):
     data: pd.DataFrame
     names: pa.Table  # block, id and row, and a molecule's structure and name
@@ -63,21 +65,23 @@ def _batch(table: Any, first_row: int, kept: Mapping[str, Any]) -> Batch:
     return Batch(table.data, pa.table({**texts, "row": rows}))
 
 
-def _molecule_columns(model: Any, grid: Grid, table: Any) -> dict[str, Any]:
-    if model._molecules is None:
+def _molecule_columns(model: FittedModel, grid: Grid, table: Any) -> dict[str, Any]:
+    if (column := model.features.described) is None:
         return {}
     names = [name for name in grid.columns if name.lower() == "name" and name != table._layout.id]
-    smiles = {"smiles": table.data.iloc[:, model._molecules.position]}
+    smiles = {"smiles": table.data.iloc[:, column.position]}
     return smiles | ({"name": grid.text(names[0]).to_pandas()} if names else {})
 
-# %% ../../nbs/source/cli/06_rank.ipynb #ee353a4d
+# %% ../../nbs/source/cli/06_rank.ipynb #861c383f
 _MOLECULES_AT_ONCE = 4000
 
 
-def read_batches(arguments: Namespace, model: Any, title: str = "ranking") -> Iterator[Batch]:
+def read_batches(
+    arguments: Namespace, model: FittedModel, title: str = "ranking"
+) -> Iterator[Batch]:
     request = request_of(arguments, model, labelled=False)
     pieces = grid_pieces(source_of(arguments), request.expected)
-    first, size = next(pieces), _MOLECULES_AT_ONCE if model._molecules else 2**62
+    first, size = next(pieces), _MOLECULES_AT_ONCE if model.features.described else 2**62
     table, is_long, pieces = to_table(first[0], request), first[1] < 1, chain([first], pieces)
     if not arguments.quiet and is_long:
         tell(f"{arguments.data} is read in pieces. In the first:", *describe_columns(table))
@@ -211,33 +215,30 @@ def _kdd_text(rows: pa.Table) -> Iterator[str]:
         fields = zip(*columns, strict=True)
         yield "".join(f"{block or 1} {name} {score!r}\n" for block, name, score in fields)
 
-# %% ../../nbs/source/cli/06_rank.ipynb #6fe5a26c
-def _extras(model: Any, batch: Batch, best: np.ndarray, arguments: Namespace) -> dict[str, Any]:
-    with warnings.catch_warnings(action="ignore"):  # scoring has given them
-        rows = model._rows(*model_input(model, batch.data, batch.groups))
+# %% ../../nbs/source/cli/06_rank.ipynb #ac006b32
+def _extras(
+    model: FittedModel, rows: Rows, best: np.ndarray, arguments: Namespace
+) -> dict[str, Any]:
     extras: dict[str, Any] = {}
     if arguments.probability:
-        proba = (
-            model._probability(model._by_member(rows), rows.block)
-            if is_ranker(model)
-            else model._ranking(rows)
-        )
-        extras["probability"] = rows.spread(proba)[best]
+        extras["probability"] = rows.spread(model.probabilities(rows))[best]
     if arguments.why:
         columns = zip(*reasons(model, rows, best, arguments.why), strict=True)
         extras |= {f"reason_{k}": list(texts) for k, texts in enumerate(columns, start=1)}
     return extras
 
 
-def _scored(model: Any, batches: Iterable[Batch], arguments: Namespace) -> Iterator[pa.Table]:
+def _scored(
+    model: FittedModel, batches: Iterable[Batch], arguments: Namespace
+) -> Iterator[pa.Table]:
     n_rows = n_unscored = 0
     for batch in batches:
-        scores = scores_of(model, batch.data, batch.groups)
+        encoded = rows_of(model, batch.data, batch.groups)
+        scores = scores_of(model, encoded, batch.data.index)
         rows = batch.names.append_column("score", [scores])
         rows = rows.take(best := _best(rows, arguments.top))
-        if arguments.probability or arguments.why:
-            for name, values in _extras(model, batch, best, arguments).items():
-                rows = rows.append_column(name, [values])
+        for name, values in _extras(model, encoded, best, arguments).items():
+            rows = rows.append_column(name, [values])
         n_rows, n_unscored = n_rows + len(scores), n_unscored + np.isnan(scores).sum()
         yield rows
     if n_unscored:
@@ -245,7 +246,7 @@ def _scored(model: Any, batches: Iterable[Batch], arguments: Namespace) -> Itera
             f"in all, {n_unscored:,} of {counted(n_rows, 'row')} got no score", stacklevel=2
         )
 
-# %% ../../nbs/source/cli/06_rank.ipynb #b85c9184
+# %% ../../nbs/source/cli/06_rank.ipynb #7ff64293
 def run_rank(arguments: Namespace) -> None:
     if (output := arguments.output) is not None and str(output) != "-":
         if output.suffix.lower() in (".xlsx", ".xls", ".ods", ".parquet", ".sdf"):
@@ -254,7 +255,7 @@ def run_rank(arguments: Namespace) -> None:
     if arguments.format == "kdd" and (arguments.probability or arguments.why):
         raise ValueError("--format kdd has no room for --probability or --why. Use --format csv")
     model = open_model(arguments)
-    if is_ranker(model) and model.n_blocks_ > 1:
+    if isinstance(model, FittedRanker) and model.n_blocks > 1:
         batches = whole_blocks(read_batches(arguments, model, "reading"), not arguments.quiet)
     else:
         batches = read_batches(arguments, model)

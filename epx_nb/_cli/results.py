@@ -14,15 +14,17 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
+from .._features import Rows
 
 from .terminal import aligned, counted, show
+from .._fitted import FittedModel
+from .._ranking.fitted_ranker import FittedRanker
 from .._report.escaping import spreadsheet_text
 from epx_nb._report.wording import (
     CAVEAT,
     DIRECTIONS,
-    is_ranker,
-    member_table,
     phalanx_table,
+    score_table,
     step_table,
     text_table,
 )
@@ -33,9 +35,9 @@ def show_frame(title: str, frame: pd.DataFrame) -> None:
     show(title, *aligned(text_table(frame), wrap_last="columns" in frame), "")
 
 
-def show_phalanxes(model: Any) -> None:
+def show_phalanxes(model: FittedModel) -> None:
     show_frame("Groups of columns", step_table(model))
-    title = "Phalanxes" if is_ranker(model) else "Phalanxes, each scored alone"
+    title = "Phalanxes" if isinstance(model, FittedRanker) else "Phalanxes, each scored alone"
     show_frame(title, phalanx_table(model))
 
 
@@ -47,14 +49,14 @@ def show_all_positive(by_block: pd.DataFrame, say: Callable[[str], None] = show)
         )
 
 
-def show_model(model: Any) -> None:
+def show_model(model: FittedModel) -> None:
     show_phalanxes(model)
-    scores = member_table(model) if is_ranker(model) else model.cv_scores_
+    scores = score_table(model)
     show_frame("Cross-validated scores", scores)
     show(DIRECTIONS, CAVEAT, "'epx cv' gives scores on held-out blocks.")
-    if model.n_empty_blocks_:
-        blocks = counted(model.n_blocks_, "block")
-        show(f"No positive in {model.n_empty_blocks_:,} of {blocks}: fitted on, but not scored.")
+    if model.n_empty_blocks:
+        blocks = counted(model.n_blocks, "block")
+        show(f"No positive in {model.n_empty_blocks:,} of {blocks}: fitted on, but not scored.")
 
 # %% ../../nbs/source/cli/03_results.ipynb #90a6c852
 def write_text(text: str | Iterable[str], path: Path | None = None) -> None:

@@ -5,27 +5,27 @@
 # %% auto #0
 __all__ = ['BOOSTING', 'Encoded', 'logistic_regression', 'tree_peers']
 
-# %% ../../nbs/source/evaluation/03_peers.ipynb #4c9ec12a
+# %% ../../nbs/source/evaluation/03_peers.ipynb #45f62879
 import warnings
 from contextlib import suppress
 from typing import Any, Self
 
 import numpy as np
+from .._columns.cross_fitting import cross_fitted, inner_folds
 from sklearn.base import BaseEstimator, ClassifierMixin, clone
 from sklearn.ensemble import RandomForestClassifier
 from sklearn.linear_model import LogisticRegression
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
-from .._columns.categories import cross_fitted, inner_folds
 from .._columns.cells import as_table
 from .._columns.encoder import fit_encoder
-from .._columns.numbers import FILLED, WITH_MISSING, Needs
+from .._columns.interface import FILLED, WITH_MISSING, Needs
 from .._estimator.training import learnable_rows
 from .._metrics.blocks import Blocks, is_positive, number_blocks
 from .._ranking.trees import import_lightgbm
 
-# %% ../../nbs/source/evaluation/03_peers.ipynb #2cc611c7
+# %% ../../nbs/source/evaluation/03_peers.ipynb #c0fdda05
 class Encoded(ClassifierMixin, BaseEstimator):
     def __init__(
         self,
@@ -53,27 +53,21 @@ class Encoded(ClassifierMixin, BaseEstimator):
         blocks = Blocks.arrange(positive, number_blocks(groups, len(y))[0])
         with warnings.catch_warnings(action="ignore"):
             rows = learnable_rows(as_table(X), y, self.smiles, None, False)
-            table, self.molecules_, names = (
-                rows.table,
-                rows.column,
-                list(getattr(rows.table, "columns", [])),
-            )
+            table, self.described_ = rows.table, rows.column
+            names = list(getattr(table, "columns", []))
             self.encoder_ = fit_encoder(
-                table, blocks, self.needs, self.categorical, names, None, rows.positions
+                table, rows.positions, blocks, self.needs, categorical=self.categorical, names=names
             )
-        matrix, folds = (
-            np.require(self.encode(X), requirements=["W", "O"]),
-            inner_folds(blocks.block),
-        )
-        for column, codes in self.encoder_.label_codes(table).items():
-            matrix[:, column] = cross_fitted(codes, positive, blocks.block, folds)
+        matrix = np.require(self.encode(X), requirements=["W", "O"])
+        for column, encode in self.encoder_.label_encodings(table, blocks).items():
+            matrix[:, column] = cross_fitted(encode, np.arange(len(y)), inner_folds(blocks.block))
         return matrix
 
     def encode(self, X: Any) -> np.ndarray:
         table = as_table(X)
         with warnings.catch_warnings(action="ignore"):
-            if self.molecules_ is not None:
-                table = self.molecules_.expand(table, "", None, False).table
+            if self.described_ is not None:
+                table = self.described_.describe(table, "", None, False).table
             return self.encoder_.transform(table)
 
 # %% ../../nbs/source/evaluation/03_peers.ipynb #6fa8d600

@@ -5,19 +5,17 @@
 # %% auto #0
 __all__ = ['Shuffler', 'model_shuffler', 'table_shuffler', 'importance_table']
 
-# %% ../../nbs/source/evaluation/05_shuffling.ipynb #bc0ac3de
+# %% ../../nbs/source/evaluation/05_shuffling.ipynb #5ea9ef9e
 import warnings
 from collections.abc import Callable, Sequence
-from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from .._features import Rows
 from scipy import sparse
 
-from .._columns.interface import column_name
-from .explanations import owners_of
-from .._fitted import Rows
+from .._fitted import FittedModel
 from .._metrics.blocks import Blocks
 from .._metrics.metric import Metric, score_by_block
 from .._metrics.scorers import ranking_scores
@@ -33,7 +31,7 @@ def _shuffle(values: Any, block: np.ndarray, rng: np.random.Generator) -> np.nda
     source[np.argsort(block, kind="stable")] = np.lexsort((rng.random(len(block)), block))
     return source
 
-# %% ../../nbs/source/evaluation/05_shuffling.ipynb #7dbb1e1c
+# %% ../../nbs/source/evaluation/05_shuffling.ipynb #42ba9928
 class Shuffler(NamedTuple):
     names: list[Any]
     values: Callable[[int], Any]  # of the column at a place in `names`; None if it is not used
@@ -41,33 +39,27 @@ class Shuffler(NamedTuple):
     unshuffled: np.ndarray
 
 
-def model_shuffler(model: Any, rows: Rows, positions: Sequence[int] | None = None) -> Shuffler:
+def model_shuffler(
+    model: FittedModel, rows: Rows, positions: Sequence[int] | None = None
+) -> Shuffler:
     """Of the user's columns, or else of those at `positions`, which may be descriptors."""
-    owner, n_own = owners_of(model), model.n_features_in_
-    is_read = np.ones(len(owner), bool)
-    if hasattr(model, "estimators_"):
-        is_read = np.isin(owner, list(chain(*chain(*model.phalanxes_.values()))))
+    features, is_read, matrix = model.features, model.is_read, np.array(rows.matrix)
+    owner = features.own_owners if positions is None else features.encoder.owners
     if positions is None:
-        if model._molecules is not None:
-            owner = np.where(owner < n_own, owner, model._molecules.position)
-        positions = np.unique(owner).tolist() if sparse.issparse(rows.table) else range(n_own)
-    units, matrix = (
-        [np.flatnonzero((owner == j) & is_read) for j in positions],
-        np.array(rows.matrix),
-    )
+        is_sparse = sparse.issparse(rows.table)
+        positions = np.unique(owner).tolist() if is_sparse else range(features.n_columns)
+    units = [np.flatnonzero((owner == j) & is_read) for j in positions]
 
     def scores(place: int, source: np.ndarray) -> np.ndarray:
         matrix[:, units[place]] = rows.matrix[:, units[place]][source]
-        result = model._ranking(rows._replace(matrix=matrix))
+        result = model.scores(rows._replace(matrix=matrix))
         matrix[:, units[place]] = rows.matrix[:, units[place]]
         return result
 
     def values(place: int) -> Any:
         return rows.matrix[:, units[place]] if len(units[place]) else None
 
-    return Shuffler(
-        [column_name(model, j) for j in positions], values, scores, model._ranking(rows)
-    )
+    return Shuffler([features.name(j) for j in positions], values, scores, model.scores(rows))
 
 
 def table_shuffler(model: Any, X: Any, groups: Any, pos_label: Any) -> Shuffler:

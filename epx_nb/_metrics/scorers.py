@@ -73,7 +73,7 @@ def take_rows(table: Any, rows: np.ndarray | slice) -> Any:
         return table.iloc[rows]
     return (table.tocsr() if sparse.issparse(table) else np.asarray(table))[rows]
 
-# %% ../../nbs/source/metrics/06_scorers.ipynb #a56de0a4
+# %% ../../nbs/source/metrics/06_scorers.ipynb #2b897f5f
 @dataclass(frozen=True)
 class Scorer:
     metric: Metric
@@ -99,7 +99,8 @@ class Scorer:
             grades = None if pos_label is None else positive_labels(labels, pos_label)
         grades = grades or positive_labels(labels)
         positive, scores = is_among(labels, grades), ranking_scores(model, X, groups, grades)
-        if getattr(final, "_molecules", None) is not None:  # a bad structure has no score
+        own = getattr(final, "__fitted_model__", None)
+        if own and own().features.described:  # a row that cannot be described has no score
             kept = np.flatnonzero(~np.isnan(scores))
             positive, scores, groups = positive[kept], scores[kept], take_rows(groups, kept)
         value = self.metric(positive, scores, groups)

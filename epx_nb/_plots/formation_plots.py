@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['plot_reference', 'plot_merge_tree', 'plot_phalanx_map']
 
-# %% ../../nbs/source/plots/02_formation.ipynb #4196a919
+# %% ../../nbs/source/plots/02_formation.ipynb #86cb5711
 from collections.abc import Iterable, Sequence
 from itertools import chain
 from typing import Any
@@ -16,25 +16,25 @@ from matplotlib.collections import LineCollection
 from matplotlib.ticker import MaxNLocator
 from sklearn.utils.validation import check_is_fitted
 
-from .._columns.interface import column_name, used_columns
+from .._fitted import FittedModel, find_fitted
 from .._formation.group_scores import Group
 from .._formation.run import Formation
 from .ranking_plots import BLUE, GREY, ORANGE, label_axes, new_axes, plain
 from ..metrics import Metric
 
-# %% ../../nbs/source/plots/02_formation.ipynb #6cc4977c
-def _formations(model: Any) -> dict[str, Formation]:
+# %% ../../nbs/source/plots/02_formation.ipynb #b3ab030c
+def _fitted(model: Any) -> FittedModel:
+    if fitted := find_fitted(model):
+        return fitted
     check_is_fitted(model)
-    if not getattr(model, "formations_", None):
-        raise TypeError(
-            f"This {type(model).__name__} has no record of phalanx formation. "
-            "Give a fitted EPXClassifier: from a pipeline, its last step."
-        )
-    return model.formations_
+    raise TypeError(
+        f"This {type(model).__name__} has no record of phalanx formation. "
+        "Give a fitted EPXClassifier: from a pipeline, its last step."
+    )
 
 
 def _formation(model: Any, metric: str | Metric | None) -> tuple[str, Formation]:
-    formations = _formations(model)
+    formations = _fitted(model).formations
     wanted = metric.name if isinstance(metric, Metric) else metric
     for name, formation in formations.items():
         if wanted is None or str(wanted).lower() == name.lower():
@@ -88,14 +88,15 @@ def plot_reference(
     ax.xaxis.set_major_locator(MaxNLocator(6))
     return ax
 
-# %% ../../nbs/source/plots/02_formation.ipynb #904fcf43
+# %% ../../nbs/source/plots/02_formation.ipynb #b80bfd27
 def _column_names(model: Any, feature_names: Iterable[Any] | None) -> dict[int, str]:
     """The columns that the model read, by position. A sparse table may have billions more."""
-    names = {position: column_name(model, position) for position in used_columns(model)}
+    features = _fitted(model).features
+    names = {position: features.name(position) for position in features.encoder.positions}
     if feature_names is not None:
         given = list(feature_names)
-        if len(given) != model.n_features_in_:
-            raise ValueError(f"Got {len(given)} feature_names for {model.n_features_in_} columns.")
+        if len(given) != features.n_columns:
+            raise ValueError(f"Got {len(given)} feature_names for {features.n_columns} columns.")
         names |= {position: given[position] for position in names if position < len(given)}
     return {position: plain(name, 24) for position, name in names.items()}
 
@@ -233,7 +234,7 @@ def _map_rows(name: str, formation: Formation) -> list[tuple[str, list[int], str
     rows.append((f"{name} screened out", sorted(chain(*_screened_out(formation))), "0.75", "0.75"))
     return [row for row in rows if row[1]]
 
-# %% ../../nbs/source/plots/02_formation.ipynb #c28f076f
+# %% ../../nbs/source/plots/02_formation.ipynb #3a5ca5b9
 def plot_phalanx_map(
     model: Any, *, feature_names: Iterable[Any] | None = None, ax: Axes | None = None
 ) -> Axes:
@@ -264,7 +265,7 @@ def plot_phalanx_map(
     >>> [label.get_text() for label in ax.get_xticklabels()[:3]]
     ['signal1_1', 'signal1_2', 'signal2_1']
     """
-    sections = [_map_rows(plain(m.upper(), 24), f) for m, f in _formations(model).items()]
+    sections = [_map_rows(plain(m.upper(), 24), f) for m, f in _fitted(model).formations.items()]
     rows, names = list(chain(*sections)), _column_names(model, feature_names)
     labels, place = list(names.values()), {column: x for x, column in enumerate(names)}
 

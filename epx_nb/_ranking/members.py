@@ -6,7 +6,7 @@
 __all__ = ['LEARNERS', 'Member', 'Learner', 'learners_for', 'Training', 'Task', 'walk', 'choose', 'Refit', 'refit', 'fit_members',
            'phalanx_member', 'form_members', 'train_members']
 
-# %% ../../nbs/source/ranker/06_members.ipynb #074112b4
+# %% ../../nbs/source/ranker/06_members.ipynb #66cf2c24
 import threading
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -18,12 +18,15 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import logit
 
-from .._estimator.plan import Plan, starting_groups
-from .._estimator.training import TrainingData, draw_seed, stream
+from .._estimator.phalanxes import Ensemble, FormationSettings, form_ensembles
+from .._estimator.plan import Plan, draw_seed, starting_groups, stream
+from .._estimator.training import TrainingData
+from .._formation.run import Formation
 from .._parallel.pool import Pool, PoolOpener, stage
 from .fitted_ranker import Model, rebuild_model, store_model
 from .linear import Linear, Targets, linear_path, thin
 from .trees import Binned, tree_path, voting_path, voting_path_by_set
+from .views import Views
 from .._search.folds import NO_FOLD_COLUMNS, FoldColumns
 from .._storage.checkpoint import CheckpointedPool
 
@@ -197,15 +200,15 @@ def fit_members(
             tick()
     return members
 
-# %% ../../nbs/source/ranker/06_members.ipynb #6ca9cff4
-def phalanx_member(classifier: Any, metric: str, columns: np.ndarray, n_units: int) -> Member:
-    """One metric's ensemble, from a classifier that was given these `columns` of the table."""
-    models = classifier.estimators_[metric]
+# %% ../../nbs/source/ranker/06_members.ipynb #d8f5b74e
+def phalanx_member(ensemble: Ensemble, columns: np.ndarray, n_units: int) -> Member:
+    """One metric's ensemble, which was formed on these `columns` of the table."""
+    models = ensemble.models
     coef = np.zeros(columns.max() + 1)
     for model in models:
         coef[columns[list(model.columns)]] += model.coef / model.scale / len(models)
     tiny = np.finfo(float).eps
-    log_odds = logit(np.clip(classifier.phalanx_oof_proba_[metric], tiny, 1 - tiny))
+    log_odds = logit(np.clip(ensemble.oof_proba, tiny, 1 - tiny))
     setting = f"{len(models)} phalanx{'es' * (len(models) > 1)}"
     optimism = 2 * np.log(n_units)
     offset = np.mean(
@@ -227,14 +230,18 @@ def _strongest_columns(
     n_fitting = (np.cumsum([len(units[column]) for column in strongest]) <= _MAX_ENCODED).sum()
     return [[column] for column in strongest[: max(n_fitting, 1)]]
 
-# %% ../../nbs/source/ranker/06_members.ipynb #e8e87b5d
+# %% ../../nbs/source/ranker/06_members.ipynb #2ccf7160
+# Their log-odds are added to other scores, and a separated fit would drown the rest.
+_PHALANX_SETTINGS = FormationSettings(C=1.0, n_permutations=200)
+
+
 def form_members(
-    ranker: Any, classifier: Any, data: TrainingData, plan: Plan, open_pool: PoolOpener
-) -> dict[str, Member]:
-    stop = ranker._views.width(2)  # the standardised view; without blocks, the raw one
-    start = stop - ranker._views.width(1)
+    data: TrainingData, views: Views, plan: Plan, listed: Any, open_pool: PoolOpener, verbose: bool
+) -> tuple[dict[str, Member], dict[str, Formation]]:
+    stop = views.width(2)  # the standardised view; without blocks, the raw one
+    start = stop - views.width(1)
     view = data.matrix[:, start:stop]
-    view, listed = np.nan_to_num(view) if np.isnan(view).any() else view, ranker.initial_groups
+    view = np.nan_to_num(view) if np.isnan(view).any() else view
     listed = (
         _strongest_columns(view, data.blocks.positive, data.units) if listed is None else listed
     )
@@ -253,19 +260,20 @@ def form_members(
     with warnings.catch_warnings():
         # What is noise to a logistic regression may be plain to the trees.
         warnings.filterwarnings("ignore", "No column ranks better than chance")
-        classifier._fit_planned(narrow, replace(plan, groups=groups), open_pool)
+        settings = replace(_PHALANX_SETTINGS, verbose=verbose)
+        ensembles = form_ensembles(settings, narrow, replace(plan, groups=groups), open_pool)
     columns = start + np.array(kept)
-    return {
-        f"{name.upper()} phalanxes": phalanx_member(classifier, name, columns, len(data.units))
-        for name in classifier.phalanxes_
+    members = {
+        f"{metric.upper()} phalanxes": phalanx_member(ensemble, columns, len(data.units))
+        for metric, ensemble in ensembles.items()
     }
+    return members, {metric: ensemble.formation for metric, ensemble in ensembles.items()}
 
-# %% ../../nbs/source/ranker/06_members.ipynb #d06278a3
-def _descriptor_sets(ranker: Any, units: Mapping[int, Sequence[int]]) -> list[np.ndarray]:
-    if ranker._molecules is None:
-        return []
-    sizes = map(len, ranker._molecules.recipe.descriptor_sets)
-    edges = np.cumsum([ranker.n_features_in_, *sizes])
+# %% ../../nbs/source/ranker/06_members.ipynb #21b16b0e
+def _descriptor_sets(
+    n_own: int, names: Sequence[Sequence[str]], units: Mapping[int, Sequence[int]]
+) -> list[np.ndarray]:
+    edges = np.cumsum([n_own, *map(len, names)])
     own = [j for column in units if column < edges[0] for j in units[column]]
     sets = (
         own + [j for column in range(start, stop) for j in units.get(column, ())]
@@ -273,9 +281,9 @@ def _descriptor_sets(ranker: Any, units: Mapping[int, Sequence[int]]) -> list[np
     )
     return [np.array(columns) for columns in sets if len(columns) > len(own)]
 
-# %% ../../nbs/source/ranker/06_members.ipynb #051a543d
+# %% ../../nbs/source/ranker/06_members.ipynb #c4740b51
 def train_members(
-    ranker: Any, data: TrainingData, plan: Plan, open_pool: PoolOpener
+    data: TrainingData, views: Views, plan: Plan, open_pool: PoolOpener, verbose: bool
 ) -> tuple[dict[str, Member], np.ndarray, Training]:
     """The members, the rows that they were fitted on, and their job."""
     rng, table, by_fold = stream(plan.seed, "members"), data.matrix, data.fold_columns
@@ -284,11 +292,13 @@ def train_members(
         FoldColumns(by_fold.columns, by_fold.versions[:, rows]) if by_fold.columns else by_fold
     )
     own = table if len(rows) == len(table) else table[rows]
-    width, sets = ranker._views.width(1), _descriptor_sets(ranker, data.units)
+    features, width = data.features, views.width(1)
+    names = features.described.descriptor_sets if features.described else []
+    sets = _descriptor_sets(features.n_columns, names, data.units)
     training = Training(own, plan.folds[rows], targets, width, draw_seed(rng), thinned, sets)
     with open_pool(training) as pool:
         if plan.checkpoint is not None:
             pool = CheckpointedPool(pool, plan.checkpoint, {walk: "member", refit: "refit"})
         learners = learners_for(targets.positive.sum(), width, molecules=bool(sets))
-        members = fit_members(pool, table, plan.folds, learners, ranker.verbose)
+        members = fit_members(pool, table, plan.folds, learners, verbose)
     return members, rows, training

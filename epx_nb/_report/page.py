@@ -11,8 +11,11 @@ from typing import Any
 import jinja2
 import numpy as np
 import pandas as pd
+from .._features import Rows
 from sklearn.utils import Bunch
 
+from .._fitted import FittedModel
+from .._ranking.fitted_ranker import FittedRanker
 from .escaping import printable
 from epx_nb._report.sections import (
     N_LISTED,
@@ -31,10 +34,9 @@ from epx_nb._report.wording import (
     METRICS,
     check_fairness,
     format_cell,
-    is_ranker,
-    member_table,
     model_name,
     phalanx_table,
+    score_table,
     text_table,
 )
 from ..metrics import block_scores
@@ -175,7 +177,7 @@ _MEANINGS = {
     "rkl": "The rank of the last positive. Smaller is better.",
 }
 
-# %% ../../nbs/source/report/04_page.ipynb #50601450
+# %% ../../nbs/source/report/04_page.ipynb #6b352ba4
 def _tile(by_block: pd.DataFrame, chance: pd.Series, metric: str) -> dict[str, str]:
     return {
         "chance": format_cell(chance[metric], metric),
@@ -186,15 +188,17 @@ def _tile(by_block: pd.DataFrame, chance: pd.Series, metric: str) -> dict[str, s
     }
 
 
-def _model_parts(model: Any) -> dict[str, Any]:
-    weight = model.weights_.filter(like="phalanxes").sum() if is_ranker(model) else 1.0
-    drawn = model.formations_ if weight >= 0.2 else []
+def _model_parts(model: FittedModel) -> dict[str, Any]:
+    weight = 1.0
+    if isinstance(model, FittedRanker):
+        weight = model.weights.filter(like="phalanxes").sum()
+    drawn = model.formations if weight >= 0.2 else []
     return {
         "name": printable(model_name(model)),
-        "is_ranker": is_ranker(model),
+        "is_ranker": isinstance(model, FittedRanker),
         "phalanx_weight": weight,
         "caveat": CAVEAT,
-        "cv_scores": text_table(member_table(model) if is_ranker(model) else model.cv_scores_),
+        "cv_scores": text_table(score_table(model)),
         "phalanxes": text_table(phalanx_table(model)),
         "trees": [(printable(m).upper(), merge_tree_image(model, m)) for m in drawn],
     }
@@ -219,19 +223,17 @@ def _score_parts(table: Bunch) -> dict[str, Any]:
         "buried": text_table(buried_positives(table, scores, blocks)),
     }
 
-# %% ../../nbs/source/report/04_page.ipynb #6b69296f
-def _probability(model: Any, table: Bunch) -> np.ndarray | None:
-    if not is_ranker(model):
-        return table.scores
-    return model._calibration and model._probability(model._by_member(table.rows), table.rows.block)
+# %% ../../nbs/source/report/04_page.ipynb #7296ede6
+def _probability(model: FittedModel, rows: Rows) -> np.ndarray | None:
+    return model.probabilities(rows) if model.has_probabilities else None
 
 
 def report_page(
-    model: Any, table: Bunch, model_file: str, data_file: str, sizes: Any = None
+    model: FittedModel, table: Bunch, model_file: str, data_file: str, sizes: Any = None
 ) -> str:
     """The HTML report on a labelled `table`, which has the model's `rows` and `scores` too."""
     n_seen, notice, out_of_fold = check_fairness(model, table.rows)
-    scores, probability = out_of_fold or (table.scores, _probability(model, table))
+    scores, probability = out_of_fold or (table.scores, _probability(model, table.rows))
     table = Bunch(**(table | {"scores": scores, "probability": probability}))
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
     return environment.from_string(_HEAD + _ANSWERS + _DETAILS).render(

@@ -7,7 +7,7 @@ __all__ = ['N_LISTED', 'merge_tree_image', 'hit_curve_image', 'importance_image'
            'shortlists', 'top_rows', 'important_columns', 'calibration', 'by_chance', 'hardest_blocks',
            'buried_positives', 'hit_curves']
 
-# %% ../../nbs/source/report/03_sections.ipynb #8d0d7ca7
+# %% ../../nbs/source/report/03_sections.ipynb #ebc5d8b2
 import base64
 import io
 import warnings
@@ -16,13 +16,14 @@ from typing import Any
 import matplotlib as mpl
 import numpy as np
 import pandas as pd
+from .._explanations import by_position, reasons
+from .._features import Rows
 from matplotlib.figure import Figure
 from sklearn.utils import Bunch
 
 from .._columns.descriptors import import_rdkit, is_large, parent_of
-from .._evaluation.explanations import by_position, reasons
 from .._evaluation.shuffling import importance_table, model_shuffler
-from .._fitted import Rows
+from .._fitted import FittedModel
 from .._metrics.blocks import Blocks
 from .._metrics.metric import as_metric
 from .._plots.ranking_plots import reliability_table
@@ -44,8 +45,8 @@ def _embedded(svg: bytes) -> str:
     return "data:image/svg+xml;base64," + base64.b64encode(svg).decode()
 
 # %% ../../nbs/source/report/03_sections.ipynb #a9b6f50c
-def merge_tree_image(model: Any, metric: str) -> str:
-    leaves = len(model.formations_[metric].screening)
+def merge_tree_image(model: FittedModel, metric: str) -> str:
+    leaves = len(model.formations[metric].screening)
     figure = Figure((max(6, 2 + leaves / 8), 4.2), layout="constrained")
     plot_merge_tree(model, metric, ax=figure.subplots())
     return _as_image(figure)
@@ -95,11 +96,11 @@ def shortlists(table: Bunch, sizes: Any) -> dict[str, Any]:
     )
     return {"sentence": sentence, "rows": shortlist_rows(lists, has_blocks)}
 
-# %% ../../nbs/source/report/03_sections.ipynb #ca34c897
+# %% ../../nbs/source/report/03_sections.ipynb #2639e4e1
 _N_TOP, _N_REASONS = 10, 3
 
 
-def top_rows(model: Any, table: Bunch) -> dict[str, Any]:
+def top_rows(model: FittedModel, table: Bunch) -> dict[str, Any]:
     merit = table.scores if table.probability is None else table.probability
     rank = pd.Series(table.scores).groupby(table.rows.block).rank(method="first", ascending=False)
     best, problem = np.lexsort((-merit, rank))[:_N_TOP], None
@@ -107,7 +108,8 @@ def top_rows(model: Any, table: Bunch) -> dict[str, Any]:
         why = reasons(model, table.rows, best, _N_REASONS)
     except ValueError as error:
         why, problem = [[] for _ in best], str(error)
-    column = None if model._molecules is None else table.data.iloc[:, model._molecules.position]
+    described = model.features.described
+    column = None if described is None else table.data.iloc[:, described.position]
     rows = [
         {
             "id": printable(table.ids[row]),
@@ -139,7 +141,7 @@ def _sample(rows: Rows, positive: np.ndarray, rng: np.random.Generator) -> np.nd
     return np.flatnonzero(np.isin(rows.block, order[:n_blocks]))
 
 
-def important_columns(model: Any, table: Bunch) -> dict[str, Any]:
+def important_columns(model: FittedModel, table: Bunch) -> dict[str, Any]:
     rng, whole = np.random.default_rng(0), table.rows
     kept = _sample(whole, table.target == 1, rng)
     block = np.unique(whole.block[kept], return_inverse=True)[1]

@@ -6,7 +6,7 @@
 __all__ = ['to_float', 'vote_on_decimal', 'find_decimal', 'holds_text', 'to_frame', 'refuse_gaps', 'holds_bits', 'split_bits',
            'split_known_bits']
 
-# %% ../../nbs/source/tables/02_parsing.ipynb #d8608bcd
+# %% ../../nbs/source/tables/02_parsing.ipynb #7cab9bb7
 import warnings
 from collections.abc import Collection, Mapping
 from contextlib import suppress
@@ -18,7 +18,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from .._columns.cells import is_missing
-from .._columns.interface import column_kind, is_number_column
+from .._columns.encoder import column_kind
+from .._columns.numbers import is_number_column
 from .._storage.files import check_shape
 from .grid import HEAD_ROWS, MISSING, Grid
 

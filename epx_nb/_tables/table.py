@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Request', 'to_table']
 
-# %% ../../nbs/source/tables/08_table.ipynb #808629d6
+# %% ../../nbs/source/tables/08_table.ipynb #4b890fe4
 import warnings
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -15,9 +15,9 @@ import numpy as np
 import pandas as pd
 from sklearn.utils import Bunch
 
-from .._columns.interface import fitted_kinds
+from .._fitted import FittedModel, find_fitted
 from .._metrics.blocks import as_grades
-from .._storage.layout import Layout, current_layout
+from .._storage.layout import Layout
 from .grid import Grid
 from .molecule_files import molecule_column, rename_molecule_column
 from .parsing import holds_bits, refuse_gaps, split_bits, split_known_bits, to_frame
@@ -32,33 +32,42 @@ from epx_nb._tables.roles import (
     warn_of_identifiers,
 )
 
-# %% ../../nbs/source/tables/08_table.ipynb #d341e20d
+# %% ../../nbs/source/tables/08_table.ipynb #4e5e7039
+def _attributes(like: Any) -> dict[str, Any]:
+    """What any library's fitted model says of its columns and classes."""
+    if isinstance(like, FittedModel):
+        return like.attributes()
+    names = "n_features_in_", "feature_names_in_", "classes_", "pos_label_"
+    return {name: getattr(like, name) for name in names if hasattr(like, name)}
+
+
 def _layout_of(like: Any) -> Layout:
     if like is None:
         return Layout()
     if isinstance(like, Bunch):
         return getattr(like, "_layout", Layout())
-    if not hasattr(like, "n_features_in_"):
+    if "n_features_in_" not in (known := _attributes(like)):
         raise TypeError("like= takes a fitted model, or a table from read_table")
-    if layout := current_layout(like):
-        return layout
-    features = list(getattr(like, "feature_names_in_", []))
-    if isinstance(grades := getattr(like, "pos_label_", None), list):
-        return Layout(features, positive=[canonical(grade) for grade in as_grades(grades)])
-    classes = {canonical(label) for label in getattr(like, "classes_", [])}
-    if classes <= {"0", "1"} and getattr(like, "pos_label_", 1) == 1:
+    if (fitted := find_fitted(like)) and fitted.layout:
+        return fitted.layout
+    features, label = list(known.get("feature_names_in_", [])), known.get("pos_label_", 1)
+    if isinstance(label, list):
+        return Layout(features, positive=[canonical(grade) for grade in as_grades(label)])
+    classes = {canonical(each) for each in known.get("classes_", [])}
+    if "pos_label_" not in known or (classes <= {"0", "1"} and label == 1):
         return Layout(features)
-    positive = canonical(like.pos_label_)
+    positive = canonical(label)
     return Layout(features, positive=[positive], negative=sorted(classes - {positive}))
 
 
 def _kinds_of(like: Any, n_features: int) -> list[str | None]:
-    """The kind that each feature had before. A model with no encoder had only numbers."""
+    """The kind that each feature had before. Another library's model had only numbers."""
     if like is None:
         return [None] * n_features
     if isinstance(like, Bunch):
         return list(getattr(like, "_kinds", {}).values()) or [None] * n_features
-    kinds, keys = fitted_kinds(like) or {}, getattr(like, "feature_names_in_", range(n_features))
+    kinds = fitted.features.kinds if (fitted := find_fitted(like)) else {}
+    keys = _attributes(like).get("feature_names_in_", range(n_features))
     return [kinds.get(key, "number") for key in keys]
 
 # %% ../../nbs/source/tables/08_table.ipynb #767bfb55
@@ -130,7 +139,7 @@ def _with_bits_split(grid: Grid, features: list[str], marked: list[str]) -> list
     bits = [n for n in features if n not in marked + grid.categorical and holds_bits(grid, n)]
     return [part for n in features for part in (split_bits(grid, n) if n in bits else [n])]
 
-# %% ../../nbs/source/tables/08_table.ipynb #acb8aacf
+# %% ../../nbs/source/tables/08_table.ipynb #10005084
 def _check_table(grid: Grid, layout: Layout, like: Any, lacks_target: bool) -> None:
     if lacks_target and layout.label:
         raise ValueError(f"{grid.where(0, layout.label)}: every label is missing")
@@ -139,7 +148,7 @@ def _check_table(grid: Grid, layout: Layout, like: Any, lacks_target: bool) -> N
             f"{grid.where_header()}: found no label column among {listing(grid.columns)}. "
             "Name it with --label"
         )
-    width = getattr(like, "n_features_in_", len(layout.features))
+    width = _attributes(like).get("n_features_in_", len(layout.features))
     if width != len(layout.features):
         raise ValueError(
             f"{grid.where_header()}: found {len(layout.features)} features, but the model was "
