@@ -1,7 +1,9 @@
-# tools/site.py fills in the sidebar from the folders of notebooks.
+# tools/staging.py fills in the sidebar from the folders of notebooks.
 project:
   type: website
   output-dir: ../_docs
+  # nbdev-docs starts Quarto in _proc/. This puts the same pages there as `make docs` does.
+  pre-render: python -c "import os; os.chdir('..'); from tools.staging import stage; stage()"
   resources: [CITATION.cff, STIXTwoMath-Regular.ttf]
 
 website:
@@ -21,3 +23,6 @@ format:
     css: styles.css
     toc: true
     code-copy: true
+    include-after-body: fit_to_width.html
+    html-math-method: mathml # Quarto's default loads a script from another host
+    html-table-processing: none
