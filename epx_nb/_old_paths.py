@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['OldPathFinder']
 
-# %% ../nbs/source/03_compat.ipynb #370de704
+# %% ../nbs/source/03_compat.ipynb #b4c03930
 import sys
 from importlib import import_module
 from importlib.machinery import ModuleSpec
@@ -21,6 +21,9 @@ _MOVED_MODULES = {
     "_metrics.shortlist": "_metrics.reported",
     "_molecules.column": "_columns.molecules",
     "_molecules.descriptors": "_columns.descriptors",
+    "_plots.answers": "_plots.ranking_plots",
+    "_plots.formation": "_plots.formation_plots",
+    "_plots.scores": "_plots.ranking_plots",
     "_ranking.calibration": "_ranking.mix",
     "_ranking.smooth": "_ranking.linear",
     "_ranking.voting": "_ranking.trees",
