@@ -11,10 +11,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from ._features import Rows
 from scipy import sparse
 
 from ._columns.cells import each_column
+from ._features import Rows
 from ._fitted import FittedModel
 from ._metrics.scorers import take_rows
 

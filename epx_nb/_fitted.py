@@ -15,11 +15,11 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 import pandas as pd
-from ._features import Features, Rows
 from numpy.typing import ArrayLike
 
 from ._columns.cells import as_table
 from ._columns.encoder import STORED_COLUMNS
+from ._features import Features, Rows
 from ._formation.run import Formation
 from ._storage.layout import Layout
 from ._storage.model_file import KINDS, write_model

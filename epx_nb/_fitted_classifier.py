@@ -14,10 +14,10 @@ from typing import Any, Self
 
 import numpy as np
 import pandas as pd
-from ._explanations import chord_slope
-from ._features import Features, Rows
 from scipy.special import expit
 
+from ._explanations import chord_slope
+from ._features import Features, Rows
 from ._fitted import FittedModel
 from ._formation.averaging import ensemble_of_metrics
 from ._search.learners import EstimatorModel

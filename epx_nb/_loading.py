@@ -10,10 +10,10 @@ import os
 from dataclasses import replace
 from typing import Any
 
-from ._compat.old_formats import upgrade_fields
 from sklearn.model_selection import PredefinedSplit
 
 from ._classifier import EPXClassifier
+from ._compat.old_formats import upgrade_fields
 from ._fitted import MODEL_KINDS, FittedModel
 from ._fitted_classifier import FittedClassifier
 from ._ranker import EPXRanker

@@ -13,7 +13,6 @@ from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
-from ._ranking.calibration import fit_calibration
 from numpy.typing import ArrayLike
 
 from ._columns.interface import FOR_RANKER, Needs
@@ -23,6 +22,7 @@ from ._estimator.training import TrainingData
 from ._metrics.metric import Metric
 from ._parallel.pool import PoolOpener
 from ._parallel.workers import one_thread
+from ._ranking.calibration import fit_calibration
 from ._ranking.fitted_ranker import FittedRanker
 from ._ranking.linear import Linear
 from ._ranking.members import form_members, train_members

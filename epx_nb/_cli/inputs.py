@@ -14,10 +14,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from .._features import Rows
 from sklearn.utils import Bunch
 
 from .terminal import counted, tell
+from .._features import Rows
 from .._fitted import FittedModel
 from .._loading import read_fitted
 from .._metrics.blocks import labelled_rows

@@ -20,8 +20,6 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
-from .._explanations import reasons
-from .._features import Rows
 
 from epx_nb._cli.inputs import (
     describe,
@@ -34,6 +32,8 @@ from epx_nb._cli.inputs import (
 )
 from .results import csv_text, write_text
 from .terminal import counted, tell
+from .._explanations import reasons
+from .._features import Rows
 from .._fitted import FittedModel
 from .._parallel.pool import stage
 from .._ranking.fitted_ranker import FittedRanker

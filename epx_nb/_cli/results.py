@@ -14,9 +14,9 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from .._features import Rows
 
 from .terminal import aligned, counted, show
+from .._features import Rows
 from .._fitted import FittedModel
 from .._ranking.fitted_ranker import FittedRanker
 from .._report.escaping import spreadsheet_text

@@ -11,10 +11,10 @@ from dataclasses import dataclass
 from typing import Any, ClassVar, Self
 
 import numpy as np
-from .dates import TimeColumn
 
 from .categories import CategoryColumn
 from .cells import Cells, as_matrix, each_column, position_of
+from .dates import TimeColumn
 from epx_nb._columns.interface import (
     WITH_MISSING,
     Column,

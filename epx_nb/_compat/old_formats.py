@@ -10,12 +10,12 @@ from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import numpy as np
-from .._columns.dates import TimeColumn
-from .._features import Features
 
+from .._columns.dates import TimeColumn
 from .._columns.encoder import Encoder, name_of
 from .._columns.interface import FOR_RANKER, Column
 from .._columns.numbers import NumberColumn
+from .._features import Features
 from .._fitted import FittedModel
 from .._parallel.workers import one_thread
 from .._search.learners import takes_nan

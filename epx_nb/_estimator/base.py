@@ -13,16 +13,16 @@ from dataclasses import replace
 from typing import Any, ClassVar, Generic, Self, TypeVar
 
 import pandas as pd
-from .._compat.old_formats import upgrade_dump
-from .._explanations import explanation
 from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
 from .._columns.interface import Needs
+from .._compat.old_formats import upgrade_dump
 from .plan import pool_opener
 from .training import TrainingData, check_training_data
+from .._explanations import explanation
 from .._fitted import FittedModel
 from .._jit import announce_compiling
 from .._metrics.metric import Metric

@@ -14,13 +14,12 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
-from .._columns.cross_fitting import cross_fitted, fold_versions, inner_folds
-from .._features import Features, all_names, column_names_of
 from numpy.typing import ArrayLike
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import column_or_1d
 
 from .._columns.cells import as_table, columns_in_use
+from .._columns.cross_fitting import cross_fitted, fold_versions, inner_folds
 from .._columns.encoder import described_column, fit_encoder
 from epx_nb._columns.interface import (
     FILLED,
@@ -31,6 +30,7 @@ from epx_nb._columns.interface import (
     family_blocks,
     warn_user,
 )
+from .._features import Features, all_names, column_names_of
 from .._fitted import row_hashes
 from epx_nb._metrics.blocks import (
     Blocks,

@@ -11,7 +11,6 @@ from contextlib import suppress
 from typing import Any, Self
 
 import numpy as np
-from .._columns.cross_fitting import cross_fitted, inner_folds
 from sklearn.base import BaseEstimator, ClassifierMixin, clone
 from sklearn.ensemble import RandomForestClassifier
 from sklearn.linear_model import LogisticRegression
@@ -19,6 +18,7 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
 from .._columns.cells import as_table
+from .._columns.cross_fitting import cross_fitted, inner_folds
 from .._columns.encoder import fit_encoder
 from .._columns.interface import FILLED, WITH_MISSING, Needs
 from .._estimator.training import learnable_rows

@@ -12,9 +12,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from .._features import Rows
 from scipy import sparse
 
+from .._features import Rows
 from .._fitted import FittedModel
 from .._metrics.blocks import Blocks
 from .._metrics.metric import Metric, score_by_block

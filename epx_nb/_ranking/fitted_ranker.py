@@ -13,14 +13,14 @@ from typing import Any, Self
 
 import numpy as np
 import pandas as pd
-from .._explanations import chord_slope
-from .._features import Features, Rows
-from .calibration import Calibration
 from numpy.typing import ArrayLike
 
 from .._columns.interface import warn_user
+from .._explanations import chord_slope
+from .._features import Features, Rows
 from .._fitted import FittedModel
 from .._parallel.pool import count_workers
+from .calibration import Calibration
 from .forests import Forest, tree_contributions
 from .linear import Linear, Network
 from .trees import Vote

@@ -11,9 +11,9 @@ from typing import Any
 import jinja2
 import numpy as np
 import pandas as pd
-from .._features import Rows
 from sklearn.utils import Bunch
 
+from .._features import Rows
 from .._fitted import FittedModel
 from .._ranking.fitted_ranker import FittedRanker
 from .escaping import printable

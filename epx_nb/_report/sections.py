@@ -16,13 +16,13 @@ from typing import Any
 import matplotlib as mpl
 import numpy as np
 import pandas as pd
-from .._explanations import by_position, reasons
-from .._features import Rows
 from matplotlib.figure import Figure
 from sklearn.utils import Bunch
 
 from .._columns.descriptors import import_rdkit, is_large, parent_of
 from .._evaluation.shuffling import importance_table, model_shuffler
+from .._explanations import by_position, reasons
+from .._features import Rows
 from .._fitted import FittedModel
 from .._metrics.blocks import Blocks
 from .._metrics.metric import as_metric

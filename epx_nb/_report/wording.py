@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from .._features import Rows
 
+from .._features import Rows
 from .._fitted import FittedModel, count_seen, row_hashes, training_positions
 from .._metrics.names import parse_name
 from .._ranking.fitted_ranker import FittedRanker
