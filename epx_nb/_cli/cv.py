@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['run_cv']
 
-# %% ../../nbs/source/cli/08_cv.ipynb #cd5ee6f5
+# %% ../../nbs/source/cli/08_cv.ipynb #33b26b62
 import json
 from argparse import Namespace
 from typing import Any
@@ -17,7 +17,7 @@ from .fit import build_model, cluster, read_training
 from .inputs import source_of
 from .results import show_all_positive
 from .terminal import aligned, counted, show, tell
-from .._columns.cells import as_days, as_levels, find_date_format
+from .._columns.dates import as_days, as_levels, find_date_format
 from .._evaluation.held_out import splits_by_value
 from .._evaluation.peers import tree_peers
 from .._metrics.metric import as_metrics

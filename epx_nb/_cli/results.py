@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['show_frame', 'show_phalanxes', 'show_all_positive', 'show_model', 'write_text', 'csv_text', 'write_csv']
 
-# %% ../../nbs/source/cli/03_results.ipynb #ee05705c
+# %% ../../nbs/source/cli/03_results.ipynb #4e2067ab
 import io
 import re
 import sys
@@ -16,7 +16,6 @@ from typing import Any
 import pandas as pd
 
 from .terminal import aligned, counted, show
-from .._features import Rows
 from .._fitted import FittedModel
 from .._ranking.fitted_ranker import FittedRanker
 from .._report.escaping import spreadsheet_text

@@ -45,8 +45,8 @@ def _numbers_only(n_columns: int, learner: Any) -> Encoder:
     columns: list[Column] = [NumberColumn(position) for position in range(n_columns)]
     return NumbersOnly(columns, FOR_RANKER, takes_missing)  # these needs leave such columns alone
 
-# %% ../../nbs/source/compat/02_old_formats.ipynb #d8eeb6ec
-_NOT_IN_FORMAT_1 = dict.fromkeys(
+# %% ../../nbs/source/compat/02_old_formats.ipynb #7d0f3f33
+_NOT_IN_FORMAT_1: dict[str, Any] = dict.fromkeys(
     ["encoder", "molecules", "row_hashes", "median_row", "calibration"]
 )
 _MOST_COLUMNS = 2**24  # a damaged count must not fill the memory

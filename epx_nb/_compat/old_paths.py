@@ -30,7 +30,7 @@ _MOVED_MODULES = {
 }
 _RENAMED = {"_NotStored": "NotStored"}
 
-# %% ../../nbs/source/compat/01_old_paths.ipynb #00400bed
+# %% ../../nbs/source/compat/01_old_paths.ipynb #0cd14ff0
 class OldPathFinder:
     """Finds and loads the modules that have moved, and the packages that held them."""
 
@@ -47,7 +47,7 @@ class OldPathFinder:
     def exec_module(self, module: ModuleType) -> None:
         if new_path := _MOVED_MODULES.get(module.__name__.removeprefix("epx_nb.")):
             new = import_module(f"epx_nb.{new_path}")
-            vars(module)["__getattr__"] = lambda name: getattr(new, _RENAMED.get(name, name))
+            vars(module)["__getattr__"] = lambda name: getattr(new, _RENAMED.get(name) or name)
 
 
 sys.meta_path.append(OldPathFinder())

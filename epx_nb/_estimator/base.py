@@ -32,7 +32,7 @@ from .._storage.values import UnstorableError
 
 Fitted = TypeVar("Fitted", bound=FittedModel)
 
-# %% ../../nbs/source/estimator/04_base.ipynb #f23ed2b1
+# %% ../../nbs/source/estimator/04_base.ipynb #5aa209ec
 class EPXEstimator(BaseEstimator, ABC, Generic[Fitted]):
     """Holds a fitted model. A subclass has the settings, and says how to fit one."""
 
@@ -43,7 +43,7 @@ class EPXEstimator(BaseEstimator, ABC, Generic[Fitted]):
     pos_label: Any
     n_jobs: int | None
     verbose: bool
-    # A dump is restored without the constructor, so a setting that a release lacked needs a default.
+    # A dump is restored without the constructor, so a newer setting needs a default here.
     categorical: Any = None
     smiles: Any = None
     backend: str = "multiprocess"
@@ -99,8 +99,8 @@ class EPXEstimator(BaseEstimator, ABC, Generic[Fitted]):
         return self.__hold__(model)
 
     def __hold__(self, model: Fitted) -> Self:
-        vars(self).pop("feature_names_in_", None)
-        vars(self).update(model.attributes(), _model=model)
+        self.__dict__.pop("feature_names_in_", None)
+        self.__dict__.update(model.attributes(), _model=model)
         return self
 
     def __fitted_model__(self) -> Fitted:
