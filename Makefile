@@ -11,7 +11,7 @@ HEAVY := bench jupyter
 EXTRAS := $(filter-out $(HEAVY),$(shell sed -n 's/^\([a-z]*\)_requirements *=.*/\1/p' settings.ini))
 comma := ,
 
-.PHONY: help demo jupyter test test-paper test-lowest lint current interface export docs preview run data bench clean
+.PHONY: help demo jupyter test test-book test-paper test-lowest lint current interface export docs preview run data bench clean
 
 help:
 	@sed -n 's/^\([a-z-]*\):.*## /\1|/p' Makefile | awk -F '|' '{printf "make %-12s %s\n", $$1, $$2}'
@@ -23,7 +23,10 @@ jupyter: $(VENV)/.jupyter ## Open the notebooks in JupyterLab
 	@$(RUN) jupyter lab nbs
 
 test: $(VENV)/.dev ## Run the notebooks that need no data (NB=path picks a notebook or folder)
-	@$(RUN) python -m tools.run_notebooks $(or $(NB),nbs --without nbs/paper)
+	@$(RUN) python -m tools.run_notebooks $(or $(NB),nbs --without nbs/method nbs/paper)
+
+test-book: $(VENV)/.dev ## Run the chapters of the book, on a slice of the protein data
+	@$(RUN) python -m tools.run_notebooks nbs/method
 
 # One at a time, since they share a fit.
 test-paper: $(VENV)/.dev ## Run the notebooks that recompute the paper

@@ -97,7 +97,7 @@ def run(paths: list[Path], jobs: int) -> int:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("paths", nargs="+", type=Path, help="notebooks or folders")
-    parser.add_argument("--without", type=Path, help="a folder to leave out")
+    parser.add_argument("--without", nargs="+", type=Path, default=[], help="folders to leave out")
     parser.add_argument("--jobs", type=int, default=min(os.cpu_count() or 1, MAX_DEFAULT_JOBS))
     arguments = parser.parse_args()
 
@@ -106,7 +106,7 @@ def main() -> int:
         if not path.exists():
             parser.error(f"{path} does not exist")
         for notebook in find(path):
-            if arguments.without in notebook.parents:
+            if any(folder in notebook.parents for folder in arguments.without):
                 continue
             if is_run_by_hand(notebook):
                 print(f"by hand      make run NB={notebook}", flush=True)

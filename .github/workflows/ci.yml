@@ -30,6 +30,7 @@ jobs:
         target: [test]
         include:
           - { os: ubuntu-latest, python: "3.11", target: test-lowest }
+          - { os: ubuntu-latest, python: "3.x", target: test-book }
     runs-on: ${{ matrix.os }}
     timeout-minutes: 60
     defaults:

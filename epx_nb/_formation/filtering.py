@@ -13,7 +13,7 @@ import pandas as pd
 
 from .group_scores import Group, Scores, best, ratio, sign, union
 
-# %% ../../nbs/method/06_filtering.ipynb #733e9307
+# %% ../../nbs/method/06_filtering.ipynb #eecedb85
 FILTER_COLUMNS = ["left", "right", "left_score", "right_score", "ensemble", "ratio", "dropped"]
 
 
@@ -22,7 +22,7 @@ def filter_candidates(
 ) -> tuple[list[Group], pd.DataFrame]:
     """The phalanxes, and a row for each pair judged. `dropped` is empty where both stay."""
     kept, up, rows = sorted(candidates), sign(scores), []
-    alone = dict(zip(kept, scores.joint(kept), strict=True))
+    alone = {group: scores.alone(group) for group in kept}
     together = {pair: scores.ensemble(*pair) for pair in combinations(kept, 2)}
     gain = {(i, j): ratio(together[i, j], best(scores, alone[i], alone[j])) for i, j in together}
     for i, j in sorted(gain, key=lambda pair: up * gain[pair]):
@@ -36,13 +36,13 @@ def filter_candidates(
     table = pd.DataFrame(rows, columns=FILTER_COLUMNS)
     return kept, table.astype(dict.fromkeys(FILTER_COLUMNS[2:-1], float))
 
-# %% ../../nbs/method/06_filtering.ipynb #f2e0310b
+# %% ../../nbs/method/06_filtering.ipynb #b82a7d85
 def filter_originally(
     candidates: Sequence[Group], scores: Scores, median: float, threshold: float
 ) -> tuple[list[Group], pd.DataFrame]:
     """The phalanxes by the 2015 rule, and a row for each candidate that had a partner."""
     every, up, rows = sorted(candidates), sign(scores), []
-    alone = dict(zip(every, scores.joint(every), strict=True))
+    alone = {group: scores.alone(group) for group in every}
     together = {union(*pair): scores.ensemble(*pair) for pair in combinations(every, 2)}
     strength = {}
     for i in every if together else []:

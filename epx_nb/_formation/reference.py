@@ -14,13 +14,13 @@ from .._metrics.blocks import Blocks
 from .._metrics.hits import COUNTED, SHORTLIST, counted_metrics
 from .._metrics.metric import Metric, call_by_block, is_counted
 
-# %% ../../nbs/method/03_reference.ipynb #cc0e92bc
+# %% ../../nbs/method/03_reference.ipynb #6c1219d4
 def random_counts(
     size: int, n_positives: int, n_draws: int, rng: np.random.Generator
 ) -> np.ndarray:
     """For each of `n_draws` random orders of a block, the negatives ahead of each positive."""
-    gaps = rng.dirichlet(np.ones(n_positives + 1), n_draws)
-    return rng.multinomial(size - n_positives, gaps)[:, :-1].cumsum(axis=1)
+    lengths = rng.dirichlet(np.ones(n_positives + 1), n_draws)
+    return rng.multinomial(size - n_positives, lengths)[:, :-1].cumsum(axis=1)
 
 # %% ../../nbs/method/03_reference.ipynb #23f29479
 def score_draws(metrics: Sequence[Metric], ahead: np.ndarray, size: int) -> np.ndarray:

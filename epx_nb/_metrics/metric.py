@@ -6,7 +6,7 @@
 __all__ = ['Metric', 'as_metric', 'is_counted', 'is_built_in', 'as_metrics', 'call_by_block', 'score_by_block', 'counted_means',
            'mean_scores', 'block_scores']
 
-# %% ../../nbs/source/metrics/05_metric.ipynb #db9ab63a
+# %% ../../nbs/source/metrics/05_metric.ipynb #44b11ae6
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -16,17 +16,16 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from .blocks import Blocks
-from epx_nb._metrics.definitions import (
+from .definitions import average_precision, initial_enhancement, rank_last, top1
+from epx_nb._metrics.hits import (
+    COUNTED,
     Empty,
     arrange,
-    average_precision,
     count_metrics,
+    count_negatives,
     fill_empty,
-    initial_enhancement,
-    rank_last,
-    top1,
+    mean_metrics,
 )
-from .hits import COUNTED, count_negatives, mean_metrics
 from .names import NAMES, parse_name
 from .reported import RankMetric
 

@@ -6,7 +6,7 @@
 __all__ = ['TotalWeight', 'Runs', 'hits_within', 'score_runs', 'RankMetric', 'precision_at_k', 'recall_at_k', 'reciprocal_rank',
            'ndcg', 'roc_auc', 'enrichment_factor', 'bedroc', 'shortlist_table']
 
-# %% ../../nbs/source/metrics/03_further_metrics.ipynb #d0e6b583
+# %% ../../nbs/source/metrics/03_further_metrics.ipynb #dd1ff227
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from numbers import Integral, Real
@@ -18,8 +18,7 @@ from numpy.typing import ArrayLike
 from scipy.special import gammaln
 
 from .blocks import Blocks
-from .definitions import Empty, arrange, mean_of_blocks
-from .hits import count_negatives
+from .hits import Empty, arrange, count_negatives, mean_of_blocks
 
 TotalWeight = Callable[[np.ndarray, np.ndarray], np.ndarray]  # (rank, block size) -> W
 

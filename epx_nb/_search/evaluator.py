@@ -6,9 +6,9 @@
 __all__ = ['Cache', 'Learner', 'Job', 'evaluate', 'bound', 'out_of_fold', 'fit_all_rows', 'Memoised', 'no_cache',
            'SubsetEvaluator', 'MetricScores']
 
-# %% ../../nbs/source/search/05_evaluator.ipynb #1c35242a
+# %% ../../nbs/source/search/05_evaluator.ipynb #1814b763
 import threading
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Future
 from contextlib import suppress
 from dataclasses import dataclass
@@ -163,7 +163,7 @@ class SubsetEvaluator:
             known = self._probabilities.setdefault(subset, rebuilt.take(self.job.blocks.order))
         return known
 
-# %% ../../nbs/source/search/05_evaluator.ipynb #f1b23ac5
+# %% ../../nbs/source/search/05_evaluator.ipynb #a4919732
 class MetricScores:
     """The evaluator's answers on one metric."""
 
@@ -171,15 +171,21 @@ class MetricScores:
         self.greater_is_better = metric.greater_is_better
         n_workers = evaluator.pool.n_workers
         self.prefetch = n_workers + 1 if n_workers > 1 else 1  # one waits for the first free worker
-        self.exhaustive = evaluator.job.bounds is None or not is_counted(metric)
-        bounds = evaluator.job.bounds
+        bounds = evaluator.job.bounds if is_counted(metric) else None
+        self._has_bounds = bounds is not None
         self.has_loose_bounds = bounds is not None and bounds.subsample is not None
-        self.tick: Callable[..., Any] = int  # progress: called for each subset surveyed
+        self.tick: Callable[..., Any] = int  # progress: called for each pair looked at
         self._evaluator, self._metric, self._is_counted = evaluator, metric, is_counted(metric)
         self._held: dict[Subset, np.ndarray] = {}
         self._starts: dict[Subset, tuple[float, list[float]]] = {}
 
-    def joint(self, subsets: Sequence[Subset], tick: Callable[..., Any] = int) -> list[float]:
+    def alone(self, group: Subset) -> float:
+        return self._exact([group])[0]
+
+    def joint(self, pairs: Sequence[tuple[Subset, Subset]]) -> list[float]:
+        return self._exact([tuple(sorted(left + right)) for left, right in pairs], self.tick)
+
+    def _exact(self, subsets: Sequence[Subset], tick: Callable[..., Any] = int) -> list[float]:
         return [self._read(scores) for scores, _ in self._evaluator.evaluations(subsets, tick)]
 
     def prepare(self, left: Subset, right: Subset, exact: bool) -> None:
@@ -190,26 +196,18 @@ class MetricScores:
                 self._evaluator.bounds.start(self._request(left, right, tight=True))
 
     def bounds(self, pairs: Sequence[tuple[Subset, Subset]], tight: bool = False) -> list[float]:
-        unions, tick = (
-            [tuple(sorted(left + right)) for left, right in pairs],
-            int if tight else self.tick,
-        )
+        unions = [tuple(sorted(left + right)) for left, right in pairs]
+        tick = int if tight else self.tick
         exact = list(filter(self._is_scored_exactly, unions))
-        found = dict(zip(exact, self.joint(exact, tick), strict=True))
-        asked = {
-            u: self._request(*pair, tight)
-            for u, pair in zip(unions, pairs, strict=True)
-            if u not in found
-        }
-        found.update(
-            zip(
-                asked, map(self._read, self._evaluator.bounds([*asked.values()], tick)), strict=True
-            )
-        )
+        found = dict(zip(exact, self._exact(exact, tick), strict=True))
+        others = {u: pair for u, pair in zip(unions, pairs, strict=True) if u not in found}
+        requests = [self._request(*pair, tight) for pair in others.values()]
+        bounded = map(self._read, self._evaluator.bounds(requests, tick))
+        found.update(zip(others, bounded, strict=True))
         return [found[union] for union in unions]
 
     def _is_scored_exactly(self, subset: Subset) -> bool:
-        return self.exhaustive or subset in self._evaluator.screened
+        return not self._has_bounds or subset in self._evaluator.screened
 
     def _request(self, left: Subset, right: Subset, tight: bool) -> BoundRequest:
         job = self._evaluator.job
@@ -232,6 +230,8 @@ class MetricScores:
     def _score_average(self, left: Subset, right: Subset) -> float:
         evaluator, blocks = self._evaluator, self._evaluator.job.blocks
         for group in {left, right} - self._held.keys():
+            is_apart = set(group).isdisjoint
+            self._held = {old: held for old, held in self._held.items() if is_apart(old)}
             self._held[group] = evaluator.arranged(group)
         total = self._held[left] + self._held[right]
         try:
@@ -244,9 +244,6 @@ class MetricScores:
             raise
         evaluator.averages.setdefault((left, right), {}).update(scores)
         return self._read(scores)
-
-    def retain(self, groups: Iterable[Subset]) -> None:
-        self._held = {group: self._held[group] for group in groups if group in self._held}
 
     def _read(self, scores: dict[str, float]) -> float:
         name = self._metric.name
