@@ -5,17 +5,17 @@
 # %% auto #0
 __all__ = ['announce_compiling', 'kernel']
 
-# %% ../nbs/source/solver/01_compiling.ipynb #e53924ce
+# %% ../nbs/source/solver/01_compiling.ipynb #f392250a
+import inspect
 import sys
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
 import numba
-from numba.core.caching import FunctionCache
 
 # %% ../nbs/source/solver/01_compiling.ipynb #afc6183e
 _ANNOUNCING: list[bool] = []
@@ -36,33 +36,52 @@ def announce_compiling(verbose: bool) -> Iterator[None]:
 def _announce() -> None:
     print("Compiling for this machine, which later fits need not do.", file=sys.stderr, flush=True)
 
-# %% ../nbs/source/solver/01_compiling.ipynb #2fdf6ddb
+# %% ../nbs/source/solver/01_compiling.ipynb #8b0fe58b
 @cache
 def _digest(folder: Path) -> int:
     return zlib.crc32(b"".join(path.read_bytes() for path in sorted(folder.glob("*.py"))))
 
 
-class _ForgivingCache(FunctionCache):
-    def _index_key(self, sig: Any, codegen: Any) -> Any:
-        folder = Path(self._py_func.__code__.co_filename).parent
-        return super()._index_key(sig, codegen), _digest(folder)
+def _forgiving_cache(function: Callable[..., Any]) -> Any:
+    """The corrected cache of a function. Raises if numba's own is not as we know it."""
+    from numba.core.caching import FunctionCache
 
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
-        loaded = None
-        try:
-            loaded = super().load_overload(sig, target_context)
-        except Exception:
-            with suppress(OSError):
-                self.flush()
-        if loaded is None and _ANNOUNCING:
-            _announce()
-        return loaded
+    digest = partial(_digest, Path(function.__code__.co_filename).parent)
 
-    def save_overload(self, sig: Any, data: Any) -> None:
-        with suppress(Exception):
-            super().save_overload(sig, data)
+    class ForgivingCache(FunctionCache):
+        def _index_key(self, sig: Any, codegen: Any) -> Any:
+            return super()._index_key(sig, codegen), digest()
 
-# %% ../nbs/source/solver/01_compiling.ipynb #7ed50199
+        def load_overload(self, sig: Any, target_context: Any) -> Any:
+            loaded = None
+            try:
+                loaded = super().load_overload(sig, target_context)
+            except Exception:
+                with suppress(Exception):
+                    self.flush()
+            if loaded is None and _ANNOUNCING:
+                _announce()
+            return loaded
+
+        def save_overload(self, sig: Any, data: Any) -> None:
+            with suppress(Exception):
+                super().save_overload(sig, data)
+
+    for name in "_index_key", "load_overload", "save_overload":
+        ours, theirs = (getattr(each, name) for each in (ForgivingCache, FunctionCache))
+        if list(inspect.signature(ours).parameters) != list(inspect.signature(theirs).parameters):
+            raise TypeError(f"numba's {name} has changed")
+    return ForgivingCache(function)
+
+
+def _keep_on_disk(compiled: Any) -> None:
+    with suppress(RuntimeError):  # no cache folder is writable: compile in each run
+        compiled.enable_caching()
+        with suppress(ImportError, AttributeError, TypeError):
+            if hasattr(compiled, "_cache"):
+                compiled._cache = _forgiving_cache(compiled.py_func)
+
+# %% ../nbs/source/solver/01_compiling.ipynb #6753981c
 def kernel(*, reorder: bool = False) -> Callable[[Callable[..., Any]], Any]:
     """Compile a function at its first call. `reorder` lets sums be regrouped and fused."""
 
@@ -74,9 +93,8 @@ def kernel(*, reorder: bool = False) -> Callable[[Callable[..., Any]], Any]:
             "fastmath": {"reassoc", "contract", "nsz", "nnan"} if reorder else False,
         }
         compiled: Any = numba.njit(**options)(function)
-        if function.__module__.startswith("epx_nb.") and hasattr(compiled, "_cache"):
-            with suppress(RuntimeError):  # no cache folder is writable: compile in each run
-                compiled._cache = _ForgivingCache(function)
+        if function.__module__.startswith("epx_nb.") and compiled is not function:
+            _keep_on_disk(compiled)
         return compiled
 
     return decorate

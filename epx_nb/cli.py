@@ -5,14 +5,16 @@
 # %% auto #0
 __all__ = ['main']
 
-# %% ../nbs/source/cli/01_main.ipynb #76bc1e50
+# %% ../nbs/source/cli/01_main.ipynb #8d27f802
 import argparse
+import re
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
 from typing import Any, NoReturn
 
-from ._cli.terminal import run, tell
+from ._cli.terminal import run, tell, without_advice_of
 from ._metrics.names import NAMES, parse_name
 
 # %% ../nbs/source/cli/01_main.ipynb #a4473154
@@ -24,7 +26,7 @@ class _Parser(argparse.ArgumentParser):
         tell(f"epx: error: {message}. See '{self.prog} --help'")
         self.exit(2)
 
-# %% ../nbs/source/cli/01_main.ipynb #3276ec84
+# %% ../nbs/source/cli/01_main.ipynb #cdad17dd
 def _whole_number(least: int, most: float = float("inf")) -> Callable[[str], int]:
     def parse(text: str) -> int:
         if not text.isdecimal() or not least <= int(text) <= most:
@@ -54,10 +56,21 @@ def _sizes(text: str) -> list[int]:
     return [_whole_number(1, 10**12)(size.strip()) for size in text.split(",")]
 
 
+def _share(text: str) -> float:
+    with suppress(ValueError):
+        share = float(text[:-1]) / 100 if text.endswith("%") else float(text)
+        if 0 < share < 1:
+            return share
+    raise argparse.ArgumentTypeError(f"{text!r} is not a share between 0 and 1, such as 0.01 or 1%")
+
+
 def _path(text: str) -> Path:
     return Path(text).expanduser() if text.startswith("~/") else Path(text)
 
-# %% ../nbs/source/cli/01_main.ipynb #6b2bd704
+# %% ../nbs/source/cli/01_main.ipynb #6c394feb
+_COLUMNS: dict[str, Any] = {"metavar": "COL", "nargs": "+", "action": "extend", "default": []}
+
+
 def _add_text_options(group: Any) -> None:
     group.add_argument("--encoding", metavar="NAME", help="the file's code page, such as cp1251")
     group.add_argument(
@@ -74,25 +87,39 @@ def _add_table(parser: _Parser, *, training: bool, labelled: bool = True) -> Non
     parser.add_argument("data", metavar="DATA", type=_path, help=f"a table: {formats}")
     fallback = "found by their names" if training else "those of the model's training file"
     group = parser.add_argument_group("reading DATA", f"Columns not named here are {fallback}.")
-    columns: dict[str, Any] = {"metavar": "COL", "nargs": "+", "action": "extend", "default": []}
-    group.add_argument("--label", metavar="COL", help="the column of class labels")
+    group.add_argument(
+        "--label", metavar="COL", help="the column of class labels, or first or last"
+    )
     group.add_argument("--block", metavar="COL", help="rows are ranked within each of its values")
     group.add_argument("--id", metavar="COL", help="the column that names each row")
     group.add_argument("--smiles", metavar="COL", help="the column of molecules")
-    group.add_argument("--ignore", **columns, help="columns to leave out")
+    group.add_argument("--ignore", **_COLUMNS, help="columns to leave out")
     if training:
-        group.add_argument("--keep", **columns, help="features that only look like identifiers")
+        group.add_argument("--features", **_COLUMNS, help="the only columns to learn from")
+        group.add_argument("--keep", **_COLUMNS, help="features that only look like ids or codes")
         group.add_argument(
-            "--categorical", **columns, help="number codes, to be read as categories"
+            "--categorical", **_COLUMNS, help="number codes, to be read as categories"
         )
     if labelled:
         _add_positive(group)
+    group.add_argument(
+        "--header",
+        action=argparse.BooleanOptionalAction,
+        help="whether the first row names the columns; if not, they are named 1, 2, ...",
+    )
+    group.add_argument(
+        "--date-order",
+        choices=["dmy", "mdy", "ymd"],
+        help="the order of day, month and year, where the file leaves it open",
+    )
     _add_text_options(group)
 
 
 def _add_positive(group: Any) -> None:
     group.add_argument(
-        "--positive", metavar="VALUE", help="the label to rank first, or several: 1,2"
+        "--positive",
+        metavar="VALUE",
+        help="the label to rank first, several, or a threshold: 1,2 or '>=3'",
     )
 
 # %% ../nbs/source/cli/01_main.ipynb #032cbe4c
@@ -187,7 +214,7 @@ def _add_model(parser: _Parser) -> None:
 def _add_output(parser: _Parser, metavar: str, text: str, required: bool = True) -> None:
     parser.add_argument("-o", "--output", metavar=metavar, type=_path, required=required, help=text)
 
-# %% ../nbs/source/cli/01_main.ipynb #6f979cc1
+# %% ../nbs/source/cli/01_main.ipynb #eb22c216
 def _fit_arguments(parser: _Parser) -> None:
     _add_table(parser, training=True)
     _add_output(parser, "MODEL", "the model file to write")
@@ -197,9 +224,22 @@ def _fit_arguments(parser: _Parser) -> None:
 def _rank_arguments(parser: _Parser) -> None:
     _add_model(parser)
     _add_table(parser, training=False, labelled=False)
-    _add_output(parser, "OUT", "the file to write (default: standard output)", required=False)
+    _add_output(parser, "OUT", "a .csv, .xlsx or .parquet file (default: standard output)", False)
     parser.add_argument("--top", metavar="K", type=_whole_number(1), help="K rows of each block")
     parser.add_argument("--probability", action="store_true", help="add each row's probability")
+    parser.add_argument(
+        "--prevalence",
+        metavar="SHARE",
+        type=_share,
+        help="add probabilities for rows of which this share is positive: 0.01",
+    )
+    parser.add_argument(
+        "--training-prevalence",
+        metavar="SHARE",
+        type=_share,
+        help="the training rows' share, for a model that was saved from Python",
+    )
+    parser.add_argument("--carry", **_COLUMNS, help="columns of DATA to copy to the list, or all")
     parser.add_argument(
         "--why", metavar="N", type=_whole_number(1, 1000), help="add each row's N main reasons"
     )
@@ -263,7 +303,7 @@ def _demo_arguments(parser: _Parser) -> None:
     parser.add_argument("data", metavar="DATA", nargs="?", type=_path, help=text)
     _add_run_options(parser)
 
-# %% ../nbs/source/cli/01_main.ipynb #bcaa9efd
+# %% ../nbs/source/cli/01_main.ipynb #9c71999d
 _COMMANDS = {
     "fit": (_fit_arguments, "fit a model to a labelled table, and save it"),
     "rank": (_rank_arguments, "rank the rows of a table, best first in each block"),
@@ -274,6 +314,11 @@ _COMMANDS = {
     "demo": (_demo_arguments, "fit the paper's protein data, and compare with its scores"),
 }
 _SHARED_MODULES = {"demo": "fit", "score": "evaluate", "report": "evaluate"}
+
+
+def _flags(command: str) -> set[str]:
+    _COMMANDS[command][0](parser := _Parser())
+    return set(re.findall(r"--[a-z-]+", parser.format_usage()))
 
 
 def _parser() -> _Parser:
@@ -303,6 +348,7 @@ def _dispatch(argv: Sequence[str] | None) -> None:
         parser.error(f"name a command: {', '.join(_COMMANDS)}")
     else:
         module = _SHARED_MODULES.get(arguments.command, arguments.command)
+        without_advice_of(set().union(*map(_flags, _COMMANDS)) - _flags(arguments.command))
         getattr(import_module(f"epx_nb._cli.{module}"), f"run_{arguments.command}")(arguments)
 
 

@@ -16,7 +16,7 @@ from sklearn.utils import Bunch
 from ._tables.formats import Source, read_grid
 from ._tables.table import Request, to_table
 
-# %% ../nbs/source/tables/09_read_table.ipynb #856d5ccd
+# %% ../nbs/source/tables/09_read_table.ipynb #5e5b1422
 def _as_list(names: str | Iterable[str]) -> list[str]:
     return [names] if isinstance(names, str) else list(names)
 
@@ -38,10 +38,14 @@ def read_table(
     sheet: str | None = None,
     categorical: str | Iterable[str] = (),
     smiles: str | None = None,
+    features: str | Iterable[str] = (),
+    header: bool | None = None,
+    date_order: str | None = None,
 ) -> Bunch:
     """Read CSV, TSV, Excel, Parquet, ARFF, PIN, KDD Cup, SVMlight, SMILES or SD files.
 
     Where a message suggests an option such as `--label`, use the argument of that name.
+    `--no-header` is `header=False`.
 
     Parameters
     ----------
@@ -49,15 +53,18 @@ def read_table(
         The file to read, plain or gzipped.
     label, block, id : str, optional
         The names of those columns. By default they are found by customary names, such as "label"
-        or "class", "block" or "query", and "id" or "name".
+        or "class", "block" or "query", and "id" or "name". "first" and "last" stand for those
+        columns.
     ignore : str or iterable of str, default=()
         Columns to leave out. Every other column without a role is a feature.
     keep : str or iterable of str, default=()
-        Columns that are features although they resemble ids.
+        Columns that are features although they resemble ids, or numbers although they are
+        padded with zeros.
     positive : label or list of labels, optional
-        The label, or labels, to rank first.
+        The label, or labels, to rank first, or a threshold such as ">=3".
     like : fitted model or Bunch, optional
-        A model, or an earlier table, whose columns and labels this file must match.
+        A model, or an earlier table, whose columns and labels this file must match. It also
+        decides the header, the decimal mark and the order of dates, where this file does not.
     labelled : bool, optional
         True insists on labels and False does not read them. By default they are read if present.
     allow_missing : bool, default=True
@@ -72,6 +79,12 @@ def read_table(
         Columns whose numbers are codes, to be read as categories.
     smiles : str, optional
         The column of molecules, if it is not named "smiles". It is kept as text.
+    features : str or iterable of str, default=()
+        The columns to use as features. By default, all that have no other role.
+    header : bool, optional
+        False if the file has no header. Its columns are then named "1", "2", and so on.
+    date_order : {"dmy", "mdy", "ymd"}, optional
+        The order of day, month and year, where the dates leave it open.
 
     Returns
     -------
@@ -94,6 +107,17 @@ def read_table(
     ([1, 0, 0], ['A', 'A', 'B'])
     """
     listed = _as_list(ignore), _as_list(keep), _as_list(categorical)
-    request = Request(label, block, id, *listed, positive, like, labelled, allow_missing, smiles)
-    source = Source(Path(path).expanduser(), encoding, decimal, sheet)
+    request = Request(
+        label,
+        block,
+        id,
+        *listed,
+        positive,
+        like,
+        labelled,
+        allow_missing,
+        smiles,
+        _as_list(features),
+    )
+    source = Source(Path(path).expanduser(), encoding, decimal, sheet, header, date_order)
     return to_table(read_grid(source, request.expected), request)

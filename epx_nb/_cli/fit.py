@@ -104,7 +104,7 @@ def read_training(arguments: Namespace, model: Any, grid: Grid | None = None) ->
     model.set_params(categorical=table._marked or None, smiles=smiles)
     return table
 
-# %% ../../nbs/source/cli/05_fit.ipynb #cc27a38d
+# %% ../../nbs/source/cli/05_fit.ipynb #87f6784f
 def _save(model: FittedModel, settings: dict[str, Any], path: Path) -> None:
     try:
         model.save(path, settings)
@@ -126,7 +126,7 @@ def run_fit(arguments: Namespace) -> None:
     with cluster(arguments.scheduler):
         table = read_training(arguments, model)
         model.fit(table.data, table.target, groups=table.groups)
-    layout = table._layout
+    layout = replace(table._layout, prevalence=float(np.nanmean(table.target)))
     if model.n_blocks_ == 1 and len(pd.unique(table.groups if layout.block else np.zeros(1))) > 1:
         layout.block, layout.ignored = None, [*layout.ignored, layout.block]
     fitted = replace(fitted_model(model), layout=layout)

@@ -69,9 +69,10 @@ def describe(name: object, table: Bunch) -> list[str]:
         counts.append(counted((table.target == 1).sum(), "positive"))
     return [f"{name}: {', '.join(counts)}", *describe_columns(table)]
 
-# %% ../../nbs/source/cli/04_inputs.ipynb #b9fa41ff
+# %% ../../nbs/source/cli/04_inputs.ipynb #93ef73f2
 def source_of(arguments: Namespace) -> Source:
-    return Source(arguments.data, arguments.encoding, arguments.decimal, arguments.sheet)
+    options = (getattr(arguments, field.name) for field in fields(Source)[1:])
+    return Source(arguments.data, *options)
 
 
 def request_of(arguments: Namespace, like: Any, labelled: bool) -> Request:

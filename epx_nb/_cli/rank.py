@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Batch', 'read_batches', 'first_warnings_only', 'whole_blocks', 'shortlist', 'run_rank']
 
-# %% ../../nbs/source/cli/06_rank.ipynb #abd3430a
+# %% ../../nbs/source/cli/06_rank.ipynb #552a9831
 import pickle
 import re
 import tempfile
@@ -13,6 +13,7 @@ import warnings
 from argparse import Namespace
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from itertools import chain, islice
 from typing import Any, NamedTuple
 
@@ -37,16 +38,20 @@ from .._features import Rows
 from .._fitted import FittedModel
 from .._parallel.pool import stage
 from .._ranking.fitted_ranker import FittedRanker
+from .._report.escaping import spreadsheet_text
 from .._storage.files import check_writable
+from .._tables.carried import Carrier
 from .._tables.formats import grid_pieces
 from .._tables.grid import Grid
 from .._tables.roles import are_whole_numbers
-from .._tables.table import to_table
+from .._tables.table import Request, to_table
+from .._tables.writing import WRITERS, check_rows
+from ..probabilities import correct_prevalence
 
-# %% ../../nbs/source/cli/06_rank.ipynb #20d836af
+# %% ../../nbs/source/cli/06_rank.ipynb #04056fe9
 class Batch(NamedTuple):
     data: pd.DataFrame
-    names: pa.Table  # block, id and row, and a molecule's structure and name
+    names: pa.Table  # block, id and row, a molecule's structure and name, and carried columns
 
     @property
     def groups(self) -> np.ndarray | None:
@@ -70,19 +75,33 @@ def _molecule_columns(model: FittedModel, grid: Grid, table: Any) -> dict[str, A
         return {}
     names = [name for name in grid.columns if name.lower() == "name" and name != table._layout.id]
     smiles = {"smiles": table.data.iloc[:, column.position]}
+    if grid.title and table._layout.id == grid.title:
+        return smiles
     return smiles | ({"name": grid.text(names[0]).to_pandas()} if names else {})
 
-# %% ../../nbs/source/cli/06_rank.ipynb #861c383f
+
+_CARRIED = "carried "
+
+
+def _with_carried(names: pa.Table, carried: Mapping[str, pa.Array], table: Any) -> pa.Table:
+    """A column is not carried if the list has it already, under the same name."""
+    listed = {"id": table._layout.id, "block": table._layout.block}
+    listed |= {name: name for name in ("smiles", "name") if name in names.column_names}
+    new = {_CARRIED + name: cells for name, cells in carried.items() if listed.get(name) != name}
+    return pa.table(dict(zip(names.column_names, names.columns, strict=True)) | new)
+
+# %% ../../nbs/source/cli/06_rank.ipynb #99a18f20
 _MOLECULES_AT_ONCE = 4000
 
 
 def read_batches(
-    arguments: Namespace, model: FittedModel, title: str = "ranking"
+    arguments: Namespace, request: Request, carrier: Carrier, title: str = "ranking"
 ) -> Iterator[Batch]:
-    request = request_of(arguments, model, labelled=False)
+    model, conventions = request.like, carrier.conventions
     pieces = grid_pieces(source_of(arguments), request.expected)
     first, size = next(pieces), _MOLECULES_AT_ONCE if model.features.described else 2**62
-    table, is_long, pieces = to_table(first[0], request), first[1] < 1, chain([first], pieces)
+    table, is_long = to_table(first[0], request, conventions), first[1] < 1
+    pieces, request = chain([first], pieces), replace(request, id=table._layout.id)
     if not arguments.quiet and is_long:
         tell(f"{arguments.data} is read in pieces. In the first:", *describe_columns(table))
     elif not arguments.quiet:
@@ -90,9 +109,10 @@ def read_batches(
     n_rows, done, percent = 0, 0.0, 0
     with stage(title, 100, (is_long or len(table.data) > size) and not arguments.quiet) as tick:
         for grid, share in pieces:
-            table = to_table(grid, request) if n_rows else table
+            table = to_table(grid, request, conventions) if n_rows else table
             table.data.index = pd.Index(grid.lines, name=grid.unit)
             data, names = _batch(table, n_rows, _molecule_columns(model, grid, table))
+            names = _with_carried(names, carrier.take(grid), table)
             for start in range(0, len(data), size):
                 yield Batch(data.iloc[start : start + size], names[start : start + size])
                 reached = int(100 * (done + (share - done) * min(1, (start + size) / len(data))))
@@ -199,6 +219,42 @@ def shortlist(scored: Iterable[pa.Table], top: int | None) -> pa.Table:
     rows = rows.take(order)
     return rows.append_column("rank", pa.array(rank, mask=np.isnan(rows["score"].to_numpy())))
 
+# %% ../../nbs/source/cli/06_rank.ipynb #b647fce3
+def _as_number_or_text(cells: pa.Array) -> pa.Array:
+    is_short = len(cells) and pc.max(pc.utf8_length(cells)).as_py() <= 15
+    if is_short and are_whole_numbers(cells):
+        return cells.cast(pa.int64())
+    return pc.if_else(pc.equal(cells, ""), None, cells)
+
+
+def _for_output(rows: pa.Table, carrier: Carrier) -> pa.Table:
+    first = ["block", "id", "score", "rank"]
+    names = first + [name for name in rows.column_names if name not in (*first, "row")]
+    columns = {name: rows[name] for name in names if not name.startswith(_CARRIED)}
+    if carrier.has_types:
+        columns |= {name: _as_number_or_text(rows[name]) for name in ("block", "id")}
+    for key in (name for name in names if name.startswith(_CARRIED)):
+        name, cells = key.removeprefix(_CARRIED), rows[key].combine_chunks()
+        if re.fullmatch(r"\((column \d+|row names)\)", name) and cells.null_count == len(cells):
+            continue  # spare separators
+        cells = carrier.typed(name, cells)
+        while name in columns:
+            name += " (input)"
+        columns[name] = cells
+    return pa.table(columns)
+
+
+def _warn_of_formulas(rows: pa.Table) -> None:
+    for key in (name for name in rows.column_names if name.startswith(_CARRIED)):
+        cells = rows[key].filter(pc.match_substring_regex(rows[key], r"^[^\pL\pN]"))
+        if changed := next((c for c in cells.to_pylist() if spreadsheet_text(c) != c), None):
+            warnings.warn(
+                f"a spreadsheet would take {changed[:40]!r} in column {key[len(_CARRIED) :]!r} for "
+                "a formula, so such cells get a leading apostrophe. To keep them as they are, "
+                "write .xlsx or .parquet with -o",
+                stacklevel=2,
+            )
+
 # %% ../../nbs/source/cli/06_rank.ipynb #ef736b80
 def _columns(rows: pa.Table) -> Iterator[list[list[Any]]]:
     for start in range(0, len(rows), 50_000):
@@ -215,17 +271,33 @@ def _kdd_text(rows: pa.Table) -> Iterator[str]:
         fields = zip(*columns, strict=True)
         yield "".join(f"{block or 1} {name} {score!r}\n" for block, name, score in fields)
 
-# %% ../../nbs/source/cli/06_rank.ipynb #ac006b32
+# %% ../../nbs/source/cli/06_rank.ipynb #ce0407ce
+def _training_prevalence(model: FittedModel, arguments: Namespace) -> float:
+    if share := arguments.training_prevalence or (model.layout and model.layout.prevalence):
+        return float(share)
+    raise ValueError(
+        f"{arguments.model} does not record the share of positives in its training rows, which "
+        "--prevalence needs. Give it with --training-prevalence"
+    )
+
+
 def _extras(
     model: FittedModel, rows: Rows, best: np.ndarray, arguments: Namespace
 ) -> dict[str, Any]:
     extras: dict[str, Any] = {}
-    if arguments.probability:
+    if arguments.probability or arguments.prevalence:
         extras["probability"] = rows.spread(model.probabilities(rows))[best]
+    if arguments.prevalence:
+        shares = arguments.prevalence, _training_prevalence(model, arguments)
+        extras["probability"] = correct_prevalence(extras["probability"], *shares)
     if arguments.why:
         columns = zip(*reasons(model, rows, best, arguments.why), strict=True)
         extras |= {f"reason_{k}": list(texts) for k, texts in enumerate(columns, start=1)}
     return extras
+
+
+def _suffix(arguments: Namespace) -> str:
+    return arguments.output.suffix.lower() if arguments.output else ""
 
 
 def _scored(
@@ -240,30 +312,50 @@ def _scored(
         for name, values in _extras(model, encoded, best, arguments).items():
             rows = rows.append_column(name, [values])
         n_rows, n_unscored = n_rows + len(scores), n_unscored + np.isnan(scores).sum()
+        if arguments.top is None and _suffix(arguments) == ".xlsx":
+            check_rows(arguments.output, n_rows)
         yield rows
     if n_unscored:
         warnings.warn(
             f"in all, {n_unscored:,} of {counted(n_rows, 'row')} got no score", stacklevel=2
         )
 
-# %% ../../nbs/source/cli/06_rank.ipynb #7ff64293
-def run_rank(arguments: Namespace) -> None:
+# %% ../../nbs/source/cli/06_rank.ipynb #1443a03a
+def _check_options(arguments: Namespace) -> None:
     if (output := arguments.output) is not None and str(output) != "-":
-        if output.suffix.lower() in (".xlsx", ".xls", ".ods", ".parquet", ".sdf"):
-            raise ValueError(f"cannot write {output}: the shortlist is CSV. Name it .csv")
+        if _suffix(arguments) in (".xls", ".xlsm", ".xlsb", ".ods", ".sdf"):
+            raise ValueError(f"cannot write {output}. Name it .csv, .xlsx or .parquet")
         check_writable(output, arguments.model, arguments.data)
-    if arguments.format == "kdd" and (arguments.probability or arguments.why):
-        raise ValueError("--format kdd has no room for --probability or --why. Use --format csv")
-    model = open_model(arguments)
+    if arguments.training_prevalence and not arguments.prevalence:
+        raise ValueError("--training-prevalence needs --prevalence")
+    if arguments.format == "kdd":
+        for flag in "probability", "prevalence", "why", "carry":
+            if getattr(arguments, flag):
+                raise ValueError(f"--format kdd has no room for --{flag}. Use --format csv")
+        if _suffix(arguments) in WRITERS:
+            raise ValueError(f"cannot write {output}: --format kdd is plain text")
+
+
+def run_rank(arguments: Namespace) -> None:
+    _check_options(arguments)
+    model, write = open_model(arguments), WRITERS.get(_suffix(arguments))
+    if arguments.prevalence:
+        _training_prevalence(model, arguments)
+    request = request_of(arguments, model, labelled=False)
+    carrier = Carrier(arguments.carry, request.conventions(), has_types=write is not None)
+    carrier.stay_text |= {n for n, kind in model.features.kinds.items() if kind == "category"}
     if isinstance(model, FittedRanker) and model.n_blocks > 1:
-        batches = whole_blocks(read_batches(arguments, model, "reading"), not arguments.quiet)
+        batches = read_batches(arguments, request, carrier, "reading")
+        batches = whole_blocks(batches, not arguments.quiet)
     else:
-        batches = read_batches(arguments, model)
+        batches = read_batches(arguments, request, carrier)
     with first_warnings_only():
         rows = shortlist(_scored(model, batches, arguments), arguments.top)
     if arguments.format == "kdd":
-        write_text(_kdd_text(rows), output)
+        write_text(_kdd_text(rows), arguments.output)
+    elif write:
+        write(arguments.output, _for_output(rows, carrier))
     else:
-        first = ["block", "id", "score", "rank"]
-        header = first + [name for name in rows.column_names if name not in (*first, "row")]
-        write_text(csv_text(header, _columns(rows.select(header))), output)
+        _warn_of_formulas(rows)
+        rows = _for_output(rows, carrier)
+        write_text(csv_text(rows.column_names, _columns(rows)), arguments.output)

@@ -5,9 +5,11 @@
 # %% auto #0
 __all__ = ['MAX_INDICATORS', 'level_effects', 'CategoryColumn']
 
-# %% ../../nbs/source/columns/05_categories.ipynb #e34ba1cc
+# %% ../../nbs/source/columns/05_categories.ipynb #d7270d46
+import re
 from collections import Counter
 from dataclasses import dataclass
+from decimal import Decimal
 from functools import cached_property
 from typing import Any, Self
 
@@ -58,18 +60,23 @@ def level_effects(
     prior = 1 / np.clip(variance, _LEAST_VARIANCE, _GREATEST_VARIANCE)
     return np.log((observed + prior) / (expected + prior))
 
-# %% ../../nbs/source/columns/05_categories.ipynb #661a92f8
-def _loose(level: str) -> str | float:
-    number = to_number(level)
-    return (
-        ""
-        if is_missing(level)
-        else " ".join(level.casefold().split())
-        if np.isnan(number)
-        else number
-    )
+# %% ../../nbs/source/columns/05_categories.ipynb #20dbdaa9
+_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]\d{1,3})?")
+_MAY_BE_VALUES = {"na", "none", "nat", "inf"}
+_MATCHING_RULES = 2
 
-# %% ../../nbs/source/columns/05_categories.ipynb #44623c4b
+
+def _loose(level: str, rules: int) -> str | float | Decimal:
+    folded, number = " ".join(level.casefold().split()), to_number(level)
+    if rules == 1:
+        return "" if is_missing(level) else folded if np.isnan(number) else number
+    if is_missing(level) and folded not in _MAY_BE_VALUES:
+        return ""
+    if _NUMBER.fullmatch(level):
+        return Decimal(level)
+    return number if folded in ("true", "false") else folded
+
+# %% ../../nbs/source/columns/05_categories.ipynb #5224f891
 MAX_INDICATORS = 20
 _UNIQUE = 0.95  # distinct values for each row
 _UNSEEN = "No row has a level that the model has seen in {}. Is it coded as it was in training?"
@@ -81,6 +88,7 @@ class CategoryColumn(Column):
     levels: list[str]
     table: np.ndarray  # a row for each level, and then one for unseen levels
     uses_labels: bool  # the table's last column is a target encoding
+    matching_rules: int = 1  # the version of a stored column that names none
 
     kind = stored_as = "category"
 
@@ -93,18 +101,19 @@ class CategoryColumn(Column):
         codes, levels = as_levels(column.cells)
         counts = np.bincount(codes)
         if len(levels) <= MAX_INDICATORS:
-            return cls(column.position, levels, _indicators(counts, column.needs), False)
+            table = _indicators(counts, column.needs)
+            return cls(column.position, levels, table, False, _MATCHING_RULES)
         effects = level_effects(codes, len(levels), column.blocks.positive, column.blocks.block)
         table = np.vstack([np.column_stack([np.log(counts), effects]), [0, 0]])
-        return cls(column.position, levels, table, uses_labels=True)
+        return cls(column.position, levels, table, True, _MATCHING_RULES)
 
     @property
     def width(self) -> int:
         return self.table.shape[1]
 
     @cached_property
-    def _rows(self) -> tuple[dict[str, int], dict[str | float, int]]:
-        keys = [_loose(level) for level in self.levels]
+    def _rows(self) -> tuple[dict[str, int], dict[Any, int]]:
+        keys = [_loose(level, self.matching_rules) for level in self.levels]
         uses = Counter(keys)
         exact = {level: row for row, level in enumerate(self.levels)}
         return exact, {key: row for row, key in enumerate(keys) if uses[key] == 1}
@@ -112,11 +121,14 @@ class CategoryColumn(Column):
     def codes(self, cells: Cells) -> np.ndarray:
         """Each cell's row of the table."""
         (codes, levels), (exact, loose) = as_levels(cells), self._rows
-        unseen = len(self.levels)
-        rows = [
-            exact[level] if level in exact else loose.get(_loose(level), unseen) for level in levels
-        ]
-        return np.array(rows)[codes]
+
+        def nearest(level: str) -> int:
+            default = len(self.levels)
+            if self.matching_rules > 1 and is_missing(level):
+                default = exact.get("", loose.get("", default))
+            return loose.get(_loose(level, self.matching_rules), default)
+
+        return np.array([exact[each] if each in exact else nearest(each) for each in levels])[codes]
 
     def encode(self, cells: Cells, needs: Needs, name: Any, notes: list[Note]) -> np.ndarray:
         codes = self.codes(cells)
@@ -137,7 +149,7 @@ class CategoryColumn(Column):
         return effects
 
     def stored(self) -> dict[str, Any]:
-        names = "position", "levels", "table", "uses_labels"
+        names = "position", "levels", "table", "uses_labels", "matching_rules"
         return {name: getattr(self, name) for name in names}
 
     @classmethod
@@ -145,6 +157,7 @@ class CategoryColumn(Column):
         column = cls(**fields)
         levels, table = column.levels, column.table
         require(all(isinstance(level, str) for level in levels), "a level is not text")
+        require(column.matching_rules in (1, _MATCHING_RULES), "a category's rules are unknown")
         is_whole = table.ndim == 2 and table.size and len(table) == len(levels) + 1
         require(is_whole, "a level has no numbers")
         require(table.dtype == float and not np.isinf(table).any(), "a level's numbers are damaged")

@@ -5,16 +5,17 @@
 # %% auto #0
 __all__ = ['PoolOpener', 'Pool', 'PoolClosedError', 'unpack', 'count_workers', 'Batch', 'open_pool', 'stage']
 
-# %% ../../nbs/source/parallel/02_pool.ipynb #38193c7f
+# %% ../../nbs/source/parallel/02_pool.ipynb #6aa278e2
 import multiprocessing
 import numbers
 import queue
 import sys
 import threading
+import time
 import warnings
 from collections import Counter, deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import AbstractContextManager, closing, contextmanager
+from contextlib import AbstractContextManager, closing, contextmanager, suppress
 from dataclasses import dataclass, field
 from typing import Any, Protocol
 
@@ -226,14 +227,14 @@ class _ProcessPool:
         for thread in self._threads:
             thread.join()
 
-# %% ../../nbs/source/parallel/02_pool.ipynb #a9d5bd87
+# %% ../../nbs/source/parallel/02_pool.ipynb #b906809b
 def _start_method() -> str:
     for library in (multiprocess, multiprocessing):
         chosen = library.get_start_method(allow_none=True)
         is_fallback = library is multiprocess and chosen == "fork" and sys.platform != "linux"
         if chosen in multiprocess.get_all_start_methods() and not is_fallback:
             return str(chosen)
-    return "fork" if sys.platform == "linux" else "spawn"
+    return multiprocessing.get_all_start_methods()[0]  # the first is the interpreter's default
 
 
 @contextmanager
@@ -251,10 +252,43 @@ def open_pool(job: Any, n_jobs: int | None) -> Iterator[Pool]:
             ):
                 yield parallel
 
-# %% ../../nbs/source/parallel/02_pool.ipynb #b0822b88
+# %% ../../nbs/source/parallel/02_pool.ipynb #c9bb0bba
 class _Bar(tqdm):
     def __del__(self) -> None:
         """`with` closes the bar. tqdm 4.66 tries again here, and fails on a half-made one."""
+
+
+class _Log:
+    """Progress as plain lines, with as much of tqdm's interface as `stage` uses."""
+
+    def __init__(self, name: str, total: int):
+        self.name, self.total, self.n = name, total, 0
+        self.start, self.due = time.monotonic(), 2.0
+
+    def update(self, steps: int) -> None:
+        self.n += steps
+        if (elapsed := time.monotonic() - self.start) >= self.due and self.n < self.total:
+            self.due = max(4 * elapsed, 15)
+            self._write()
+
+    def _write(self) -> None:
+        elapsed = tqdm.format_interval(time.monotonic() - self.start)
+        line = f"{self.name:<16}{100 * self.n // self.total:4}% {self.n}/{self.total} [{elapsed}]"
+        if sys.stderr:
+            with suppress(OSError):  # work goes on if nobody is listening
+                print(line, file=sys.stderr, flush=True)
+
+    def __enter__(self) -> "_Log":
+        return self
+
+    def __exit__(self, error: object, *details: object) -> None:
+        if error is None:
+            self._write()
+
+
+def _can_redraw() -> bool:
+    is_notebook = type(sys.stderr).__module__.startswith("ipykernel")
+    return is_notebook or (hasattr(sys.stderr, "isatty") and sys.stderr.isatty())
 
 
 @contextmanager
@@ -264,11 +298,16 @@ def stage(name: str, total: int, verbose: bool) -> Iterator[Callable[..., Any]]:
         yield lambda steps=1: None
         return
     layout = "{desc:<16}{percentage:4.0f}%|{bar:30}| {n_fmt}/{total_fmt} [{elapsed}<{remaining}]"
-    with _Bar(desc=name, total=max(total, 1), bar_format=layout, miniters=1) as bar:
+    total, lock = max(total, 1), threading.Lock()
+    with (
+        _Bar(desc=name, total=total, bar_format=layout, miniters=1)
+        if _can_redraw()
+        else _Log(name, total)
+    ) as progress:
 
         def tick(steps: int = 1) -> None:
-            with bar.get_lock():
-                bar.update(min(steps, bar.total - bar.n))  # a stage may start again
+            with lock:
+                progress.update(min(steps, progress.total - progress.n))  # a stage may start again
 
         yield tick
-        bar.total = bar.n = max(bar.n, 1)
+        progress.total = progress.n = max(progress.n, 1)

@@ -6,7 +6,7 @@
 __all__ = ['MAX_BYTES', 'MAX_CELLS', 'MAX_COLUMNS', 'TooLargeError', 'check_bytes', 'check_shape', 'read_bounded', 'open_bytes',
            'read_bytes', 'evident_encoding', 'decode', 'atomic_write', 'write_bytes', 'check_writable']
 
-# %% ../../nbs/source/storage/01_files.ipynb #d25f1b9b
+# %% ../../nbs/source/storage/01_files.ipynb #10fd8658
 import codecs
 import errno
 import gzip
@@ -16,9 +16,11 @@ import re
 import secrets
 import shutil
 import sys
+import tempfile
 import time
 import warnings
 import zlib
+from collections import deque
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -46,14 +48,36 @@ def check_shape(name: object, rows: int, columns: int) -> None:
             f"the limits are {MAX_COLUMNS:,} columns and {MAX_CELLS:,} cells"
         )
 
-# %% ../../nbs/source/storage/01_files.ipynb #253032ac
+# %% ../../nbs/source/storage/01_files.ipynb #f062fcb8
+_IN_MEMORY = 64 * 1024**2
+
+
+def _within_limit(name: object, file: Any, size: int) -> Iterator[bytes]:
+    while piece := file.read(1 << 22):
+        check_bytes(name, size := size + len(piece))
+        yield piece
+
+
 def read_bounded(name: object, file: Any, start: bytes = b"") -> bytes:
     """`start` followed by the rest of `file`, within the limit on size."""
     content = io.BytesIO()
     content.write(start)
-    while piece := file.read(1 << 24):
-        content.write(piece)
-        check_bytes(name, content.tell())
+    pieces = _within_limit(name, file, len(start))
+    for piece in pieces:
+        if content.write(piece) and content.tell() > _IN_MEMORY:
+            break
+    else:
+        return content.getvalue()
+    if getattr(file, "fileobj", file).seekable():  # a gzip file asks the one that it unpacks
+        position = file.tell()
+        deque(pieces, maxlen=0)
+        file.seek(position)
+        content.writelines(_within_limit(name, file, content.tell()))
+    else:
+        with tempfile.TemporaryFile(prefix="epx-") as rest:
+            rest.writelines(pieces)
+            rest.seek(0)
+            shutil.copyfileobj(rest, content)
     return content.getvalue()
 
 

@@ -5,13 +5,14 @@
 # %% auto #0
 __all__ = ['Layout']
 
-# %% ../../nbs/source/storage/00_layout.ipynb #9c58889f
+# %% ../../nbs/source/storage/00_layout.ipynb #b0ea1a1c
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-# %% ../../nbs/source/storage/00_layout.ipynb #524a6cd1
+# %% ../../nbs/source/storage/00_layout.ipynb #6e6685ce
 @dataclass
 class Layout:
-    """The roles of a table's columns, and the label values on either side."""
+    """The roles of a table's columns, the labels on either side, and how its file was written."""
 
     features: list[str] = field(default_factory=list)
     label: str | None = None
@@ -20,3 +21,21 @@ class Layout:
     ignored: list[str] = field(default_factory=list)
     positive: list[str] = field(default_factory=list)
     negative: list[str] = field(default_factory=list)
+    # These defaults are plain values, so that an unpickled layout finds them on the class.
+    columns: Sequence[str] = ()  # all of the file's, in its order
+    has_header: bool = True
+    decimal: str | None = None  # None if no number showed it
+    date_orders: dict[str, str] | None = None  # of the columns where the order mattered
+    has_threshold: bool = False  # `positive` is one condition, such as ">=3"
+    prevalence: float | None = None  # the share of positives among the labelled rows
+
+    def is_valid(self) -> bool:
+        orders = self.date_orders or {}
+        return (
+            all(isinstance(name, str) for name in [*self.columns, *orders])
+            and type(self.has_header) is type(self.has_threshold) is bool
+            and self.decimal in (None, ".", ",")
+            and all(order in ("mdy", "dmy", "ymd") for order in orders.values())
+            and (self.prevalence is None or 0 <= self.prevalence <= 1)
+            and (len(self.positive) == 1 or not self.has_threshold)
+        )

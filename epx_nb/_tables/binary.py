@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['read_workbook', 'parquet_pieces']
 
-# %% ../../nbs/source/tables/05_binary.ipynb #d3f2153b
+# %% ../../nbs/source/tables/05_binary.ipynb #03d3fa33
 import io
 import re
 import zipfile
@@ -21,6 +21,7 @@ from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 from .._storage.files import TooLargeError, check_bytes, check_shape
 from .delimited import find_table
 from .grid import CELLS, Grid, Rows, cell_text, column_names, is_number
+from .no_header import Positions
 from .parsing import vote_on_decimal
 
 # %% ../../nbs/source/tables/05_binary.ipynb #69277aa2
@@ -59,12 +60,14 @@ def _prepared(name: str, content: bytes) -> io.BytesIO:
     copy.seek(0)
     return copy
 
-# %% ../../nbs/source/tables/05_binary.ipynb #1a5fed1c
-def _sheet_rows(sheet: Any, decimal: str | None) -> tuple[Rows, str | None]:
+# %% ../../nbs/source/tables/05_binary.ipynb #895a68fa
+def _sheet_rows(sheet: Any, decimal: str | None, remembered: str | None) -> tuple[Rows, str | None]:
     """The cells as text, and the decimal mark that they are written with."""
     values = sheet.to_python(skip_empty_area=False)
     texts = [value.strip() for row in values for value in row if isinstance(value, str)]
     decimal = decimal or vote_on_decimal([pa.array(texts, pa.string())])
+    if any(re.fullmatch(r"[-+]?\d{1,3}[.,]\d{3}", text) for text in texts):
+        decimal = decimal or remembered
     left = sheet.start[1] if values else 0
     rows = [[cell_text(value, decimal or ".") for value in row[left:]] for row in values]
     return Rows(pa.array(rows, CELLS), np.arange(1, len(rows) + 1)), decimal
@@ -76,7 +79,7 @@ def _holds_table(rows: Rows) -> bool:
         return False
     return len(rows) > 50 or any(map(is_number, head[-1] + head[-2]))
 
-# %% ../../nbs/source/tables/05_binary.ipynb #b8b0fbce
+# %% ../../nbs/source/tables/05_binary.ipynb #2391829b
 def _titles(book: Any, sheet: str | None) -> list[str]:
     if sheet:
         return [title for title in book.sheet_names if title.casefold() == sheet.casefold()]
@@ -85,22 +88,32 @@ def _titles(book: Any, sheet: str | None) -> list[str]:
     return visible or book.sheet_names
 
 
-def read_workbook(name: str, content: bytes, sheet: str | None, decimal: str | None) -> Grid:
+def read_workbook(
+    name: str,
+    content: bytes,
+    sheet: str | None,
+    decimal: str | None,
+    remembered: str | None = None,
+    positions: Positions | None = None,
+) -> Grid:
     with _reading(name, "a workbook; if it is an archive, unpack it"):
         file = _prepared(name, content) if content.startswith(b"PK") else io.BytesIO(content)
         book = CalamineWorkbook.from_filelike(file)
-        sheets = {t: _sheet_rows(book.get_sheet_by_name(t), decimal) for t in _titles(book, sheet)}
+        sheets = {
+            title: _sheet_rows(book.get_sheet_by_name(title), decimal, remembered)
+            for title in _titles(book, sheet)
+        }
     if not sheets:
         raise ValueError(f"{name} has no sheet {sheet!r}, only {book.sheet_names}")
     tables = [title for title, (rows, _) in sheets.items() if _holds_table(rows)]
     if len(tables) > 1:
         raise ValueError(f"{name} has tables on the sheets {tables}: choose one with --sheet")
     title = tables[0] if tables else max(sheets, key=lambda title: sheets[title][0].extents.sum())
-    grid = find_table(sheets[title][0], f"{name}, sheet {title!r}", unit="row")
-    grid.decimal = sheets[title][1]
+    grid = find_table(sheets[title][0], f"{name}, sheet {title!r}", "row", positions=positions)
+    grid.decimal, grid.typed_numbers = sheets[title][1], sheets[title][1] is None
     return grid
 
-# %% ../../nbs/source/tables/05_binary.ipynb #33625027
+# %% ../../nbs/source/tables/05_binary.ipynb #3667884c
 def _parquet_grid(name: str, table: pa.Table, first_row: int) -> Grid:
     indexes = []
     for index in (table.schema.pandas_metadata or {}).get("index_columns", []):
@@ -115,7 +128,8 @@ def _parquet_grid(name: str, table: pa.Table, first_row: int) -> Grid:
     names = column_names(table.column_names, name)
     columns = {n: cells.combine_chunks() for n, cells in zip(names, table.columns, strict=True)}
     ignored = [n for n, stored in zip(names, table.column_names, strict=True) if stored in indexes]
-    return Grid(name, np.arange(table.num_rows) + first_row + 1, columns, "row", ignored=ignored)
+    lines = np.arange(table.num_rows) + first_row + 1
+    return Grid(name, lines, columns, "row", ignored=ignored, has_types=True)
 
 
 def parquet_pieces(

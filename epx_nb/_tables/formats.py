@@ -5,8 +5,9 @@
 # %% auto #0
 __all__ = ['TEXT_FORMATS', 'PIECE_BYTES', 'Source', 'is_workbook', 'is_parquet', 'read_any', 'read_grid', 'grid_pieces']
 
-# %% ../../nbs/source/tables/06_formats.ipynb #bb2921a5
+# %% ../../nbs/source/tables/06_formats.ipynb #3c38f66b
 import codecs
+import csv
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -15,7 +16,15 @@ from typing import Any
 
 import pyarrow as pa
 
-from .._storage.files import decode, evident_encoding, open_bytes, read_bounded, read_bytes
+from .._columns.dates import DATE_ORDERS
+from epx_nb._storage.files import (
+    TooLargeError,
+    decode,
+    evident_encoding,
+    open_bytes,
+    read_bounded,
+    read_bytes,
+)
 from .binary import parquet_pieces, read_workbook
 from epx_nb._tables.delimited import (
     UnclosedQuoteError,
@@ -27,12 +36,23 @@ from epx_nb._tables.delimited import (
     read_delimited,
     split_rows,
 )
-from .grid import Grid, Piece, TextFile, TextFormat, find_header, has_suffix
+from epx_nb._tables.grid import (
+    NO_HEADER_ADVICE,
+    NOTHING_KNOWN,
+    Expected,
+    Grid,
+    NoRowsError,
+    Piece,
+    TextFile,
+    TextFormat,
+    find_header,
+    has_suffix,
+)
 from .molecule_files import MOLECULE_FORMATS
-from .parsing import vote_on_decimal
+from .no_header import Positions, positions_for
 from .svmlight_arff import is_arff, is_svmlight, read_arff, read_svmlight
 
-# %% ../../nbs/source/tables/06_formats.ipynb #3e48b9e3
+# %% ../../nbs/source/tables/06_formats.ipynb #6ee330d4
 _DECIMAL_MARKS = {None: None, ".": ".", "point": ".", ",": ",", "comma": ","}
 
 
@@ -42,6 +62,14 @@ class Source:
     encoding: str | None = None
     decimal: str | None = None
     sheet: str | None = None
+    header: bool | None = None
+    date_order: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.date_order not in (None, *DATE_ORDERS):
+            raise ValueError(f"date_order must be 'dmy', 'mdy' or 'ymd', not {self.date_order!r}")
+        if self.header is not None and not isinstance(self.header, bool):
+            raise ValueError(f"header must be True, False or None, not {self.header!r}")
 
     @property
     def name(self) -> str:
@@ -64,7 +92,7 @@ TEXT_FORMATS = [
     TextFormat(is_svmlight, read_svmlight),
 ]
 
-# %% ../../nbs/source/tables/06_formats.ipynb #20cfc3c9
+# %% ../../nbs/source/tables/06_formats.ipynb #16ca52b6
 def is_workbook(content: bytes) -> bool:
     return content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
 
@@ -74,45 +102,59 @@ def is_parquet(content: bytes) -> bool:
 
 
 def read_any(
-    source: Source, content: bytes, features: list[str] | None = None, headless: bool = False
+    source: Source, content: bytes, expected: Expected = NOTHING_KNOWN, headless: bool = False
 ) -> Grid:
     """The grid in `content`. If the file has no header, its columns are numbered."""
-    name, mark = source.name, source.mark
+    name, mark, positions = source.name, source.mark, positions_for(source.header, expected)
     if is_workbook(content):
-        return read_workbook(name, content, source.sheet, mark)
+        remembered = expected.layout.decimal if expected.layout else None
+        return read_workbook(name, content, source.sheet, mark, remembered, positions)
     if source.sheet is not None:
         raise ValueError(f"{name} is not a workbook, so --sheet does not apply")
     if is_parquet(content):
         [(grid, _)] = parquet_pieces(name, pa.BufferReader(content))
     else:
         text = decode(name, content, source.encoding)
-        file = TextFile(name, text, decimal=mark, features=features)
+        file = TextFile(name, text, decimal=mark, features=expected.features)
         for text_format in TEXT_FORMATS:
             if text_format.matches(file):
                 return text_format.read(file)
-        grid = read_delimited(name, text, headless)
+        grid = read_delimited(name, text, headless, positions=positions)
     grid.decimal = mark
     return grid
 
 
 def read_grid(
-    source: Source, features: list[str] | None = None, content: bytes | None = None
+    source: Source, expected: Expected = NOTHING_KNOWN, content: bytes | None = None
 ) -> Grid:
     """`read_any`, followed by the conventions of LightGBM, the KDD Cup and PubChem."""
-    grid = read_any(source, content or read_bytes(source.path), features, headless=source.is_dat)
+    grid = read_any(source, content or read_bytes(source.path), expected, headless=source.is_dat)
+    grid.date_order = source.date_order
     if "qid" not in grid.columns and (side_file := find_side_file(source.path)):
         add_side_blocks(grid, side_file)
     if grid.numbered:
-        name_kdd_columns(grid, source.is_dat, features)
+        name_kdd_columns(grid, source.is_dat, expected.features)
     name_pubchem_roles(grid)
     return grid
 
-# %% ../../nbs/source/tables/06_formats.ipynb #93571220
+# %% ../../nbs/source/tables/06_formats.ipynb #c72a269d
 PIECE_BYTES = 8_000_000
 _BytePieces = Iterator[tuple[bytes, bool]]
 
 
-def _byte_pieces(head: bytes, stream: Any, size: int) -> _BytePieces:
+def _check_waiting(name: str, waiting: bytes | str) -> None:
+    if len(waiting) > 64_000_000:
+        raise TooLargeError(f"{name} is too large: the limit is 64 MB for a single row")
+
+
+def _before_last_rows(content: bytes) -> int:
+    end, line_break = len(content), b"\n" if b"\n" in content else b"\r"
+    for _ in range(3):  # the first is a line that may be unfinished
+        end = content[:end].rstrip(b' \t\r\n,;|"').rfind(line_break) + 1
+    return end
+
+
+def _byte_pieces(name: str, head: bytes, stream: Any, size: int) -> _BytePieces:
     """Runs of whole lines, and whether each is the last. `head` has been read from `stream`."""
     wide = evident_encoding(head)
     decoder = codecs.getincrementaldecoder(wide)() if wide and wide != "utf-8" else None
@@ -121,77 +163,112 @@ def _byte_pieces(head: bytes, stream: Any, size: int) -> _BytePieces:
         following = stream.read(size)
         waiting += decoder.decode(content, not following).encode() if decoder else content
         is_last, content = not following, following
-        # Some rows stay behind, because a row of totals is only recognised below other rows.
-        end = waiting.rfind(b"\n", 0, -size // 8) + 1 or waiting.rfind(b"\r", 0, -size // 8) + 1
-        if end := len(waiting) if is_last else end:
+        if end := len(waiting) if is_last else _before_last_rows(waiting):
             yield waiting[:end], is_last
             waiting = waiting[end:]
+        _check_waiting(name, waiting)
 
-# %% ../../nbs/source/tables/06_formats.ipynb #24e3d4e7
+# %% ../../nbs/source/tables/06_formats.ipynb #aa494f09
+class _Decoder:
+    def __init__(self, source: Source):
+        self.source, self.is_utf8 = source, set[bool]()
+
+    def text(self, content: bytes, lines_before: int) -> str:
+        name, encoding = self.source.name, self.source.encoding
+        text = decode(name, content, encoding, lines_before)
+        if not encoding and not content.isascii():
+            self.is_utf8.add(content.decode(errors="ignore").encode() == content)
+        if len(self.is_utf8) > 1:
+            raise ValueError(
+                f"{name}, from line {lines_before + 1}: the file is UTF-8 only in part. "
+                "Save it as UTF-8, or give --encoding"
+            )
+        return text
+
+# %% ../../nbs/source/tables/06_formats.ipynb #57c4bec5
 class _DelimitedReader:
     """Reads the pieces of delimited text in order, remembering what the first one showed."""
 
-    def __init__(self, source: Source):
-        self.source, self.header, self.separator, self.decimal = source, "", "", source.mark
+    def __init__(self, name: str, positions: Positions | None):
+        self.name, self.positions, self.header, self.separator = name, positions, "", ""
 
     def grid(self, text: str, lines_before: int, is_last: bool) -> Grid:
-        name, piece = self.source.name, Piece(not self.header, is_last)
+        name, piece = self.name, Piece(not self.separator, is_last)
         if piece.is_first:
-            grid = read_delimited(name, text, piece=piece)
+            grid = read_delimited(name, text, piece=piece, positions=self.positions)
             self._remember(grid, text)
         else:
             first_line = lines_before + 1 - self.header.count("\n")
             rows = split_rows(name, self.header + text, self.separator, first_line)
-            grid = find_table(rows, name, piece=piece)
-        grid.separator, grid.decimal = self.separator, self.decimal
+            grid = find_table(rows, name, piece=piece, positions=self.positions)
+        grid.separator = self.separator
         return grid
 
     def _remember(self, grid: Grid, text: str) -> None:
-        assert grid.header_line and grid.separator
-        header, *others = text.split("\n", grid.lines[0])[grid.header_line - 1 : -1]
-        while header.count('"') % 2 and others:  # a name that spans lines
-            header += "\n" + others.pop(0)
-        self.header, self.separator = header + "\n", grid.separator
-        if self.separator == ";" and not self.decimal:
-            self.decimal = vote_on_decimal([grid.text(name) for name in grid.columns])
+        assert grid.separator
+        self.separator = grid.separator
+        if grid.by_position:
+            self.positions = Positions(grid.file_columns)
+        elif grid.header_line is None:
+            raise ValueError(f"{grid.where(0)}: found no header. {NO_HEADER_ADVICE}")
+        else:
+            header, *others = text.split("\n", grid.lines[0])[grid.header_line - 1 : -1]
+            while header.count('"') % 2 and others:  # a name that spans lines
+                header += "\n" + others.pop(0)
+            self.header = header + "\n"
 
 
-def _delimited_pieces(source: Source, pieces: _BytePieces) -> Iterator[Grid]:
-    reader, waiting, lines_before = _DelimitedReader(source), "", 0
+def _delimited_pieces(
+    source: Source, pieces: _BytePieces, positions: Positions | None
+) -> Iterator[Grid]:
+    reader, decoder = _DelimitedReader(source.name, positions), _Decoder(source)
+    waiting, lines_before = "", 0
     for content, is_last in pieces:
-        text, waiting = waiting + decode(source.name, content, source.encoding, lines_before), ""
+        text, waiting = waiting + decoder.text(content, lines_before), ""
         try:
-            yield reader.grid(text, lines_before, is_last)
-        except UnclosedQuoteError as error:
-            if is_last or error.line == lines_before + 1:
+            try:
+                yield reader.grid(text, lines_before, is_last)
+            except UnclosedQuoteError as error:
+                if is_last:
+                    raise
+                waiting = text.split("\n", error.line - lines_before - 1)[-1]
+                if len(waiting) > csv.field_size_limit() + len(content):
+                    raise
+                yield reader.grid(text := text[: -len(waiting)], lines_before, is_last)
+        except NoRowsError:
+            if not reader.separator and is_last:
                 raise
-            waiting = text.split("\n", error.line - lines_before - 1)[-1]
-            yield reader.grid(text := text[: -len(waiting)], lines_before, is_last)
+            if not reader.separator:  # the table has not begun
+                text, waiting = "", text + waiting
+                _check_waiting(source.name, waiting)
         lines_before += text.count("\n")
 
-# %% ../../nbs/source/tables/06_formats.ipynb #0ed5f2b6
+# %% ../../nbs/source/tables/06_formats.ipynb #e0b447b7
 def _record_pieces(source: Source, pieces: _BytePieces, text_format: TextFormat) -> Iterator[Grid]:
     assert text_format.record_end
-    waiting, lines_before, known = "", 0, dict[str, Any]()
+    decoder, waiting, lines_before, known = _Decoder(source), "", 0, dict[str, Any]()
     for content, is_last in pieces:
-        text, waiting = waiting + decode(source.name, content, source.encoding, lines_before), ""
+        text, waiting = waiting + decoder.text(content, lines_before), ""
         if not is_last:
             end = max((match.end() for match in text_format.record_end.finditer(text)), default=0)
             text, waiting = text[:end], text[end:]
+            _check_waiting(source.name, waiting)
         if text.strip():
             grid = text_format.read(TextFile(source.name, text, lines_before))
-            known, grid.decimal = known | dict.fromkeys(grid.columns), source.mark
+            known |= dict.fromkeys(grid.columns)
             grid.columns = dict.fromkeys(known, pa.array([""] * len(grid.lines))) | grid.columns
             yield grid
         lines_before += text.count("\n")
 
-# %% ../../nbs/source/tables/06_formats.ipynb #56c0943b
-def _text_pieces(source: Source, head: bytes, stream: Any, size: int) -> Iterator[Grid] | None:
+# %% ../../nbs/source/tables/06_formats.ipynb #e4958aa4
+def _text_pieces(
+    source: Source, head: bytes, stream: Any, size: int, positions: Positions | None
+) -> Iterator[Grid] | None:
     """The grids of a long text file, or None if the file must be read whole."""
     is_binary = is_workbook(head) or is_parquet(head)
     if is_binary or source.sheet or source.is_dat or find_side_file(source.path):
         return None
-    pieces = _byte_pieces(head, stream, size)
+    pieces = _byte_pieces(source.name, head, stream, size)
     if encoding := evident_encoding(head):
         source = replace(source, encoding="utf-8")  # as `_byte_pieces` converts it
     text = head[:1_000_000].decode(encoding or "latin-1", "ignore").lstrip("\ufeff")
@@ -200,28 +277,31 @@ def _text_pieces(source: Source, head: bytes, stream: Any, size: int) -> Iterato
         return _record_pieces(source, pieces, cuttable[0]) if cuttable else None
     rows = [re.split(r"[,;|\s]+", line.strip()) for line in text.splitlines()[:200] if line.strip()]
     has_header = bool(rows) and find_header(rows)[0] is not None
-    return _delimited_pieces(source, pieces) if has_header else None
+    is_known = has_header or positions is not None
+    return _delimited_pieces(source, pieces, positions) if is_known else None
 
 
-def _grids(source: Source, features: list[str], size: int) -> Iterator[tuple[Grid, float]]:
+def _grids(source: Source, expected: Expected, size: int) -> Iterator[tuple[Grid, float]]:
+    positions = positions_for(source.header, expected)
     with open_bytes(source.path) as (stream, file):
         head = stream.read(size)
         length = source.path.stat().st_size if file.seekable() and str(source.path) != "-" else 0
         if is_parquet(head) and length and stream is file and not source.sheet:
-            for grid, share in parquet_pieces(source.name, source.path, size // 4):
-                grid.decimal = source.mark
-                yield grid, share
-        elif len(head) == size and (grids := _text_pieces(source, head, stream, size)):
+            yield from parquet_pieces(source.name, source.path, size // 4)
+        elif len(head) == size and (grids := _text_pieces(source, head, stream, size, positions)):
             for grid in grids:
                 yield grid, min(file.tell() / length, 0.99) if length else 0
         else:
-            yield read_grid(source, features, read_bounded(source.name, stream, head)), 1
+            yield read_grid(source, expected, read_bounded(source.name, stream, head)), 1
 
 
 def grid_pieces(
-    source: Source, features: list[str], size: int | None = None
+    source: Source, expected: Expected = NOTHING_KNOWN, size: int | None = None
 ) -> Iterator[tuple[Grid, float]]:
     """The file's grids, each with the share of the file read so far, or 0 if that is unknown."""
-    for grid, share in _grids(source, features, size or PIECE_BYTES):
+    n_rows = 0
+    for grid, share in _grids(source, expected, size or PIECE_BYTES):
+        grid.decimal, grid.date_order = grid.decimal or source.mark, source.date_order
+        grid.rows_before, n_rows = n_rows, n_rows + len(grid.lines)
         name_pubchem_roles(grid)
         yield grid, share

@@ -18,14 +18,16 @@ from .grid import Grid, TextFile, TextFormat, has_suffix
 from .parsing import holds_text
 from .roles import listing
 
-# %% ../../nbs/source/columns/molecules/03_files.ipynb #d9fa0d49
+# %% ../../nbs/source/columns/molecules/03_files.ipynb #520a8c70
 def _grid(file: TextFile, lines: list[int], columns: dict[str, list[str]]) -> Grid:
     if not lines:
         raise ValueError(f"{file.name}: found no molecule")
-    if not any(columns["name"]):
-        del columns["name"]
+    for title in "name", "title":
+        if title in columns and not any(columns[title]):
+            del columns[title]
+    names = [name for name in columns if name.lower() in ("name", "title")]
     cells = {name: pa.array(values, pa.large_string()) for name, values in columns.items()}
-    return Grid(file.name, np.array(lines), cells, ignored=["name"])
+    return Grid(file.name, np.array(lines), cells, ignored=names, title="name")
 
 # %% ../../nbs/source/columns/molecules/03_files.ipynb #ddfbdaee
 _LINE = re.compile(r"(?:\t| *(\S+(?: \|[^|\t]*\|)?))\s*([^\t]*)")
@@ -51,7 +53,7 @@ def read_smiles_list(file: TextFile) -> Grid:
             columns["name"].append(match[2].strip() if match else "")
     return _grid(file, lines, columns)
 
-# %% ../../nbs/source/columns/molecules/03_files.ipynb #278844e8
+# %% ../../nbs/source/columns/molecules/03_files.ipynb #98ece595
 _RECORD_END = re.compile(r"^\$\$\$\$[ \t]*(?:\n|\Z)", re.MULTILINE)
 _TAG = re.compile(r"^>[^<\n]*<([^\n]*)>[^>\n]*\n((?:(?!>[^<\n]*<).*\S.*\n?)*)", re.MULTILINE)
 
@@ -79,9 +81,12 @@ def _read_record(record: str) -> dict[str, str]:
     cells = {"smiles": _as_smiles(f"{block}{end}\n"), "name": block.partition("\n")[0].strip()}
     for tag, value in _TAG.findall(data if end else record):
         tag, value = tag.strip(), " ".join(value.split())
+        if tag == "name":
+            cells.setdefault("title", cells["name"])
+            value = value or cells["name"]
         if tag.lower() in ("smiles", "name"):
             cells[tag.lower()] = cells[tag.lower()] or value
-        else:
+        if tag.lower() != "smiles":
             cells[tag] = value
     return cells
 

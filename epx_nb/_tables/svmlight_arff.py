@@ -19,12 +19,14 @@ import pyarrow.compute as pc
 from .._storage.files import check_shape
 from .grid import HEAD_ROWS, Grid, TextFile, column_names
 
-# %% ../../nbs/source/tables/03_svmlight_and_arff.ipynb #077eabd9
+# %% ../../nbs/source/tables/03_svmlight_and_arff.ipynb #891eeed9
 _LINE = re.compile(
     r"\s*(?P<label>[^\s:#]+(?!\S))?\s*(?:qid:(?P<qid>[^\s#]+))?(?P<pairs>[^#]*)(?:#(?P<comment>.*))?",
     re.IGNORECASE,
 )
-_WHOLE_LINE = re.compile(r"(?i)\s*([^\s:,;]+\s+)?(qid:\S+\s+)?(\d+:[-+.\de]+(\s+|$))+")
+_WHOLE_LINE = re.compile(
+    r"(?i)\s*([^\s:,;]+\s+)?(qid:\S+\s+)?(\d+:([-+.\de]+|[-+]?(nan|inf))(\s+|$))+"
+)
 
 
 def is_svmlight(file: TextFile) -> bool:
@@ -120,9 +122,29 @@ def _value(token: str) -> str:
         return re.sub(r"\\(.)", lambda m: {"n": "\n", "t": "\t"}.get(m[1], m[1]), token[1:-1])
     return "" if token == "?" else token
 
-# %% ../../nbs/source/tables/03_svmlight_and_arff.ipynb #fe75e3bb
-_JAVA_DATE = {"yyyy": "%Y", "yy": "%y", "MMMM": "%B", "MMM": "%b", "MM": "%m", "dd": "%d"}
-_JAVA_DATE |= {"HH": "%H", "mm": "%M", "ss": "%S", "SSS": "%f", "Z": "%z", "'": ""}
+# %% ../../nbs/source/tables/03_svmlight_and_arff.ipynb #1f018a9e
+_JAVA_FIELDS = {"yy": "%y", "MMM": "%b", "MMMM": "%B", "EEEE": "%A", "y": "%Y", "M": "%m"}
+_JAVA_FIELDS |= {"d": "%d", "D": "%j", "E": "%a", "H": "%H", "h": "%I", "a": "%p", "m": "%M"}
+_JAVA_FIELDS |= {"s": "%S", "S": "%f", "z": "%z", "Z": "%z", "X": "%z"}
+_ZONES = {"UTC": 0, "GMT": 0, "WET": 0, "WEST": 1, "BST": 1, "CET": 1, "CEST": 2, "EET": 2}
+_ZONES |= {"EEST": 3, "JST": 9, "AEST": 10, "AEDT": 11, "NZST": 12, "NZDT": 13, "EST": -5}
+_ZONES |= {"EDT": -4, "CST": -6, "CDT": -5, "MST": -7, "MDT": -6, "PST": -8, "PDT": -7}
+
+
+def _python_format(java: str, where: str) -> str:
+    def translate(part: re.Match[str]) -> str:
+        if not part[1]:
+            return (part[0][1:-1].replace("''", "'") or "'") if part[0] != "%" else "%%"
+        if field := _JAVA_FIELDS.get(part[0], _JAVA_FIELDS.get(part[1])):
+            return field
+        raise ValueError(f"{where}: cannot read {part[0]!r} in the date format {java!r}")
+
+    return re.sub(r"([A-Za-z])\1*|''|'(?:[^']|'')*'|%", translate, java)
+
+
+def _with_offset(cell: str) -> str:
+    cell = re.sub(r"\b(?:GMT|UTC)(?=[-+]\d)", "", cell)
+    return re.sub(rf"\b({'|'.join(_ZONES)})\b", lambda zone: f"{_ZONES[zone[0]]:+03}00", cell)
 
 
 class _Attribute(NamedTuple):
@@ -137,8 +159,7 @@ def _attribute(tokens: list[str], where: str) -> _Attribute:
     if kind == "{":
         return _Attribute(name, "nominal", detail)
     if kind.lower() == "date" and detail:
-        form = re.sub("|".join(_JAVA_DATE), lambda letters: _JAVA_DATE[letters[0]], detail)
-        return _Attribute(name, "date", "", form)
+        return _Attribute(name, "date", "", _python_format(detail, where))
     if kind.lower() in ("string", "date"):
         return _Attribute(name, kind.lower(), "")
     if re.match("(?i)numeric|real|integer", kind):
@@ -149,7 +170,7 @@ def _attribute(tokens: list[str], where: str) -> _Attribute:
 def is_arff(file: TextFile) -> bool:
     return re.match(r"(?i)(\s*%.*\n)*+\s*@(relation|attribute)\s", file.text) is not None
 
-# %% ../../nbs/source/tables/03_svmlight_and_arff.ipynb #88b4e525
+# %% ../../nbs/source/tables/03_svmlight_and_arff.ipynb #e5a014ac
 def _row(tokens: list[str], attributes: list[_Attribute], where: str) -> list[str]:
     if len(tokens) > 3 and tokens[-3] == "{":
         warnings.warn(f"{where.rpartition(',')[0]}: the rows' weights are not used", stacklevel=2)
@@ -171,7 +192,8 @@ def _row(tokens: list[str], attributes: list[_Attribute], where: str) -> list[st
 
 def _dates(grid: Grid, name: str, date_format: str) -> pa.Array:
     cells = pd.Series(grid.columns[name].to_pylist())
-    dates = pd.to_datetime(cells, format=date_format, errors="coerce", utc=True)
+    texts = cells.map(_with_offset) if "%z" in date_format else cells
+    dates = pd.to_datetime(texts, format=date_format, errors="coerce", utc=True)
     for row in np.flatnonzero(dates.isna() & (cells != ""))[:1]:
         raise ValueError(f"{grid.where(row, name)}: {cells[row]!r} is not a date as declared")
     return pa.array(dates)

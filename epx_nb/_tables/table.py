@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Request', 'to_table']
 
-# %% ../../nbs/source/tables/08_table.ipynb #4b890fe4
+# %% ../../nbs/source/tables/08_table.ipynb #5a86fbb3
 import warnings
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -15,13 +15,25 @@ import numpy as np
 import pandas as pd
 from sklearn.utils import Bunch
 
+from .._columns.dates import TimeColumn
 from .._fitted import FittedModel, find_fitted
 from .._metrics.blocks import as_grades
 from .._storage.layout import Layout
-from .grid import Grid
+from .date_orders import DateOrders
+from .grid import NO_HEADER_ADVICE, Expected, Grid, is_number
 from .molecule_files import molecule_column, rename_molecule_column
-from .parsing import holds_bits, refuse_gaps, split_bits, split_known_bits, to_frame
+from epx_nb._tables.parsing import (
+    Conventions,
+    holds_bits,
+    holds_padded_codes,
+    kind_of_codes,
+    refuse_gaps,
+    split_bits,
+    split_known_bits,
+    to_frame,
+)
 from epx_nb._tables.roles import (
+    ROLES,
     assign_roles,
     canonical,
     find_columns,
@@ -32,7 +44,7 @@ from epx_nb._tables.roles import (
     warn_of_identifiers,
 )
 
-# %% ../../nbs/source/tables/08_table.ipynb #4e5e7039
+# %% ../../nbs/source/tables/08_table.ipynb #9d73835e
 def _attributes(like: Any) -> dict[str, Any]:
     """What any library's fitted model says of its columns and classes."""
     if isinstance(like, FittedModel):
@@ -70,7 +82,28 @@ def _kinds_of(like: Any, n_features: int) -> list[str | None]:
     keys = _attributes(like).get("feature_names_in_", range(n_features))
     return [kinds.get(key, "number") for key in keys]
 
-# %% ../../nbs/source/tables/08_table.ipynb #767bfb55
+
+def _date_orders_of(like: Any) -> dict[str, str]:
+    """The order in which a model, or one fitted on this table, reads each column of dates."""
+    if isinstance(like, Bunch):
+        times = [name for name, kind in getattr(like, "_kinds", {}).items() if kind == "time"]
+        columns = {n: TimeColumn.for_cells(like.data[n], 0) for n in times if n in like.data}
+    elif fitted := find_fitted(like):
+        own = [each for each in fitted.features.encoder.columns if isinstance(each, TimeColumn)]
+        columns = {fitted.features.name(column.position): column for column in own}
+    else:
+        columns = {}
+    return {name: column.usual_order for name, column in columns.items() if column.usual_order}
+
+# %% ../../nbs/source/tables/08_table.ipynb #9902a2ee
+def _open_roles(like: Any, known: Layout) -> set[str]:
+    if known.columns:
+        return set()
+    fitted = find_fitted(like)
+    has_no_block = known.block is None if known.label else bool(fitted and fitted.n_blocks == 1)
+    return set(ROLES) - {"block"} if has_no_block else set(ROLES)
+
+# %% ../../nbs/source/tables/08_table.ipynb #926d598f
 @dataclass(frozen=True)
 class Request:
     label: str | None = None
@@ -84,21 +117,36 @@ class Request:
     labelled: bool | None = None
     allow_missing: bool = True
     smiles: str | None = None
+    features: list[str] = field(default_factory=list)
 
     @cached_property
     def known(self) -> Layout:
         return _layout_of(self.like)
 
     @property
-    def expected(self) -> list[str]:
-        """The columns that a file without a header is expected to have."""
-        return self.known.features + self.known.ignored
+    def expected(self) -> Expected:
+        known = self.known
+        kinds = self.kinds(known.features) if known.features else {}
+        numbers = {name for name, kind in kinds.items() if kind == "number"}
+        return Expected(known.features + known.ignored, known if known.features else None, numbers)
+
+    @property
+    def open_roles(self) -> set[str]:
+        return _open_roles(self.like, self.known) - ({"label"} if self.labelled is False else set())
 
     def kinds(self, features: list[str]) -> dict[str, str | None]:
         """The kind that each of `features` had in the training file, or None if this is one."""
         return dict(zip(features, _kinds_of(self.like, len(features)), strict=True))
 
-# %% ../../nbs/source/tables/08_table.ipynb #9c3fc408
+    def conventions(self) -> Conventions:
+        """What is known of a file's numbers and dates before any of it is read."""
+        if self.like is None:
+            return Conventions()
+        of_model = _date_orders_of(self.like)
+        remembered = of_model | (self.known.date_orders or {})
+        return Conventions(self.known.decimal, DateOrders(remembered, of_model))
+
+# %% ../../nbs/source/tables/08_table.ipynb #c3a1c3a5
 def _set_unique_text_aside(grid: Grid, layout: Layout, kinds: dict[str, str]) -> None:
     if unique := [name for name, kind in kinds.items() if kind == "unused"]:
         if len(unique) == len(kinds):
@@ -115,38 +163,70 @@ def _set_unique_text_aside(grid: Grid, layout: Layout, kinds: dict[str, str]) ->
         layout.ignored += unique
 
 
+def _stated_kinds(
+    grid: Grid, features: list[str], kept: list[str], marked: list[str], smiles: list[str]
+) -> dict[str, str | None]:
+    """The kinds of a training file's columns, where the user, the format or padding gives them."""
+    stated: dict[str, str | None] = dict.fromkeys(features)
+    given = {*marked, *grid.categorical, *smiles, *kept}
+    if codes := [n for n in features if n not in given and holds_padded_codes(grid, n)]:
+        stated |= {name: kind_of_codes(grid, name) for name in codes}
+        grid.notes.append(
+            f"the digits of {listing(codes)} are padded with zeros, and so taken as codes. "
+            "--keep reads them as numbers"
+        )
+    stated |= {name: "category" for name in marked + grid.categorical if name in stated}
+    return stated | molecule_column(grid, smiles, [name for name in stated if name not in marked])
+
+
+def _warn_of_fields(grid: Grid, features: list[str], kinds: dict[str, str]) -> None:
+    if grid.title and (fields := [name for name in features if kinds[name] != "molecule"]):
+        warnings.warn(
+            f"{grid.source}: the fields {listing(fields)} become features beside the structures. "
+            "A measured result would give the label away, and later files will need each of them. "
+            "To use the structures alone, give --features smiles",
+            stacklevel=4,
+        )
+
+
 def _read_features(
-    grid: Grid, layout: Layout, request: Request, marked: list[str], smiles: list[str]
+    grid: Grid,
+    layout: Layout,
+    request: Request,
+    stated: dict[str, str | None],
+    conventions: Conventions,
 ) -> tuple[pd.DataFrame, dict[str, str]]:
-    stated = request.kinds(layout.features)
-    if request.like is None:
-        stated |= {name: "category" for name in marked + grid.categorical if name in stated}
-        stated |= molecule_column(grid, smiles, [name for name in stated if name not in marked])
-    frame, kinds = to_frame(grid, stated)
+    names = request.known.features or layout.features
+    pairs = zip(names, layout.features, strict=True)
+    own = replace(grid, columns={name: grid.columns[found] for name, found in pairs})
+    frame, kinds = to_frame(own, stated, conventions)
     if request.like is None:
         _set_unique_text_aside(grid, layout, kinds)
         frame = frame[layout.features]
+        if not request.features:
+            _warn_of_fields(grid, layout.features, kinds)
     if not request.allow_missing:
-        refuse_gaps(grid, frame)
+        refuse_gaps(own, frame)
     if not request.known.features:
-        warn_of_identifiers(grid, frame, request.keep)
-    names = request.known.features or layout.features
-    kinds = {name: kinds[found] for name, found in zip(names, layout.features, strict=True)}
-    return frame.set_axis(names, axis=1), kinds
+        warn_of_identifiers(grid, frame, request.keep + request.features)
+    return frame, {name: kinds[name] for name in frame}
 
 
 def _with_bits_split(grid: Grid, features: list[str], marked: list[str]) -> list[str]:
     bits = [n for n in features if n not in marked + grid.categorical and holds_bits(grid, n)]
     return [part for n in features for part in (split_bits(grid, n) if n in bits else [n])]
 
-# %% ../../nbs/source/tables/08_table.ipynb #10005084
+# %% ../../nbs/source/tables/08_table.ipynb #d4479320
 def _check_table(grid: Grid, layout: Layout, like: Any, lacks_target: bool) -> None:
     if lacks_target and layout.label:
         raise ValueError(f"{grid.where(0, layout.label)}: every label is missing")
     if lacks_target:
         raise ValueError(
             f"{grid.where_header()}: found no label column among {listing(grid.columns)}. "
-            "Name it with --label"
+            "Name it with --label, or give --label last"
+            + f". {NO_HEADER_ADVICE}"
+            * any(map(is_number, grid.columns))
+            * (not grid.by_position)
         )
     width = _attributes(like).get("n_features_in_", len(layout.features))
     if width != len(layout.features):
@@ -169,24 +249,42 @@ def _warn_of_ids(grid: Grid, table: Bunch, column: str | None, known: Layout) ->
             stacklevel=3,
         )
 
-# %% ../../nbs/source/tables/08_table.ipynb #964d6a99
-def to_table(grid: Grid, request: Request) -> Bunch:
+# %% ../../nbs/source/tables/08_table.ipynb #17cede4b
+def _record_file(layout: Layout, grid: Grid, conventions: Conventions) -> None:
+    layout.columns, layout.has_header = list(grid.file_columns), not grid.by_position
+    layout.decimal, layout.date_orders = conventions.decimal, dict(conventions.dates.used)
+
+
+def to_table(grid: Grid, request: Request, conventions: Conventions | None = None) -> Bunch:
+    """The table in `grid`. The pieces of one file share their `conventions`."""
+    conventions = conventions or request.conventions()
+    grid = replace(
+        grid, columns=dict(grid.columns), file_columns=grid.file_columns or [*grid.columns]
+    )
+    if request.features and request.known.features:
+        raise ValueError("features= does not go with like=, which gives the features itself")
     known, marked = request.known, find_columns(grid, request.categorical, "a category")
     split_known_bits(grid, known.features)
     named = {"label": request.label, "block": request.block, "id": request.id}
     smiles = find_columns(grid, [request.smiles], "the molecules") if request.smiles else []
     if known.features:
         rename_molecule_column(grid, smiles, request.kinds(known.features))
-    kept = [] if known.features else find_columns(grid, request.keep, "a feature") + marked + smiles
-    keep = list(dict.fromkeys(kept))
-    layout = assign_roles(grid, named, request.ignore, keep, known)
+    chosen = find_columns(grid, request.features, "a feature")
+    kept = [] if known.features else find_columns(grid, request.keep, "a feature")
+    keep = [] if known.features else list(dict.fromkeys(chosen + kept + marked + smiles))
+    only_kept = bool(request.features)
+    layout = assign_roles(grid, named, request.ignore, keep, known, request.open_roles, only_kept)
     if not known.features:
         layout.features = _with_bits_split(grid, layout.features, marked)
     target = None
     if request.labelled is not False:
         target = read_target(grid, layout, request.positive, known)
     _check_table(grid, layout, request.like, lacks_target=bool(request.labelled) and target is None)
-    frame, kinds = _read_features(grid, layout, request, marked, smiles)
+    if request.like is None:
+        stated = _stated_kinds(grid, layout.features, kept, marked, smiles)
+    else:
+        stated = request.kinds(known.features or layout.features)
+    frame, kinds = _read_features(grid, layout, request, stated, conventions)
     table = Bunch(
         data=frame,
         target=target,
@@ -195,6 +293,7 @@ def to_table(grid: Grid, request: Request) -> Bunch:
     )
     _warn_of_ids(grid, table, layout.id, known)
     layout = replace(layout, features=list(frame))
+    _record_file(layout, grid, conventions)
     # Set as attributes, so that the user does not see them among the keys.
     vars(table).update(_layout=layout, _notes=grid.notes, _kinds=kinds, _marked=marked)
     return table
