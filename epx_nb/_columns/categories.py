@@ -5,8 +5,9 @@
 # %% auto #0
 __all__ = ['MAX_INDICATORS', 'level_effects', 'CategoryColumn']
 
-# %% ../../nbs/source/columns/05_categories.ipynb #d7270d46
+# %% ../../nbs/source/columns/05_categories.ipynb #c7e5ad3d
 import re
+import unicodedata
 from collections import Counter
 from dataclasses import dataclass
 from decimal import Decimal
@@ -60,7 +61,7 @@ def level_effects(
     prior = 1 / np.clip(variance, _LEAST_VARIANCE, _GREATEST_VARIANCE)
     return np.log((observed + prior) / (expected + prior))
 
-# %% ../../nbs/source/columns/05_categories.ipynb #20dbdaa9
+# %% ../../nbs/source/columns/05_categories.ipynb #c1367b8b
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]\d{1,3})?")
 _MAY_BE_VALUES = {"na", "none", "nat", "inf"}
 _MATCHING_RULES = 2
@@ -70,13 +71,30 @@ def _loose(level: str, rules: int) -> str | float | Decimal:
     folded, number = " ".join(level.casefold().split()), to_number(level)
     if rules == 1:
         return "" if is_missing(level) else folded if np.isnan(number) else number
+    folded = re.sub(r"(?<=[^\W\d])\.$", "", unicodedata.normalize("NFKC", folded))
     if is_missing(level) and folded not in _MAY_BE_VALUES:
         return ""
     if _NUMBER.fullmatch(level):
         return Decimal(level)
     return number if folded in ("true", "false") else folded
 
-# %% ../../nbs/source/columns/05_categories.ipynb #5224f891
+# %% ../../nbs/source/columns/05_categories.ipynb #e8e5dcb3
+_RESPELT = (
+    "Levels that differ only in spelling are kept apart: {}. If they are one, spell it one way."
+)
+
+
+def _respelt_levels(levels: list[str], counts: np.ndarray) -> tuple[str, str] | None:
+    first: dict[Any, int] = {}
+    for row, level in enumerate(levels):
+        key = _loose(level, _MATCHING_RULES)
+        if isinstance(key, str) and key and (other := first.setdefault(key, row)) != row:
+            is_rare = min(counts[row], counts[other]) < fewest_rows(counts.sum())
+            if len(key) > 2 or is_rare:
+                return levels[other], level
+    return None
+
+# %% ../../nbs/source/columns/05_categories.ipynb #2bbc6a7d
 MAX_INDICATORS = 20
 _UNIQUE = 0.95  # distinct values for each row
 _UNSEEN = "No row has a level that the model has seen in {}. Is it coded as it was in training?"
@@ -100,6 +118,8 @@ class CategoryColumn(Column):
     def fit(cls, column: TrainingColumn, notes: list[Note]) -> Self:
         codes, levels = as_levels(column.cells)
         counts = np.bincount(codes)
+        if pair := _respelt_levels(levels, counts):
+            notes.append(Note(_RESPELT, f"{pair[0]!r} and {pair[1]!r} in column {column.name!r}"))
         if len(levels) <= MAX_INDICATORS:
             table = _indicators(counts, column.needs)
             return cls(column.position, levels, table, False, _MATCHING_RULES)

@@ -5,8 +5,7 @@
 # %% auto #0
 __all__ = ['as_text', 'Carrier']
 
-# %% ../../nbs/source/tables/12_carried.ipynb #2e62f05c
-import re
+# %% ../../nbs/source/tables/12_carried.ipynb #72a4bf89
 from collections import Counter, defaultdict
 from contextlib import suppress
 from datetime import datetime
@@ -15,7 +14,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from .._columns.dates import choose_order, count_orders, in_order, readings
+from .._columns.dates import choose_order, count_orders, in_order, is_written_date
 from .grid import HEAD_ROWS, Grid
 from .parsing import Conventions, to_float, vote_on_decimal
 from .roles import find_columns
@@ -37,14 +36,10 @@ def _as_numbers(cells: pa.Array, decimal: str | None) -> pa.Array | None:
     numbers = pa.array(values).take(pc.index_in(cells, levels))
     return numbers if (values % 1).any() else numbers.cast(pa.int64())
 
-# %% ../../nbs/source/tables/12_carried.ipynb #847c4ded
-def _is_date(text: str) -> bool:
-    return not re.fullmatch(r"[\d,]+|\d+\.\d+", text) and bool(readings(text))
-
-
+# %% ../../nbs/source/tables/12_carried.ipynb #771c0d2b
 def _as_dates(cells: pa.Array, order: str) -> pa.Array | None:
     levels = cells.drop_null().unique()
-    if not all(_is_date(level.as_py()) for level in levels):
+    if not all(is_written_date(level.as_py()) for level in levels):
         return None
     try:
         times = [datetime.fromisoformat(in_order(level, order)) for level in levels.to_pylist()]
@@ -56,7 +51,7 @@ def _as_dates(cells: pa.Array, order: str) -> pa.Array | None:
     typed = pa.array(times, pa.timestamp("us")).take(pc.index_in(cells, levels))
     return typed.cast(pa.date32()) if is_dates else typed
 
-# %% ../../nbs/source/tables/12_carried.ipynb #18fba897
+# %% ../../nbs/source/tables/12_carried.ipynb #f00d6c6e
 def as_text(cells: pa.Array) -> pa.Array:
     with suppress(pa.ArrowException):
         return cells.cast(pa.large_string())
@@ -88,7 +83,7 @@ class Carrier:
             self.stay_text.add(name)
         cells = as_text(cells)
         cells = pc.if_else(pc.equal(cells, ""), None, cells)
-        if self.has_types and all(map(_is_date, cells.drop_null()[:HEAD_ROWS].to_pylist())):
+        if self.has_types and all(map(is_written_date, cells.drop_null()[:HEAD_ROWS].to_pylist())):
             levels = cells.drop_null().value_counts()
             texts, counts = (levels.field(part).to_pylist() for part in ("values", "counts"))
             self.counts[name] += count_orders(texts, counts)

@@ -87,7 +87,7 @@ def find_columns(grid: Grid, names: list[str], purpose: str) -> list[str]:
     header = _Header(grid)
     return [header.take(name, purpose) for name in dict.fromkeys(header.split_lists(names))]
 
-# %% ../../nbs/source/tables/07_roles.ipynb #cc42c2a6
+# %% ../../nbs/source/tables/07_roles.ipynb #7a72c389
 _CUSTOMARY = {
     "label": "label labels y target class outcome response relevance active activity",
     "block": "block blockid blocks qid query queryid group groupid groups",
@@ -103,7 +103,7 @@ def _holds_fractions(grid: Grid, name: str) -> bool:
         numbers = numbers_in(grid, name)
         known = numbers[np.isfinite(numbers)]
         n_filled = pc.sum(pc.not_equal(grid.text(name), "")).as_py()
-        return bool(2 * len(known) > n_filled and (known % 1).any())
+        return bool(2 * len(known) > n_filled and np.count_nonzero(known % 1) > 1)
     return False
 
 
@@ -192,16 +192,18 @@ def warn_of_identifiers(grid: Grid, frame: pd.DataFrame, keep: list[str]) -> Non
                 stacklevel=2,
             )
 
-# %% ../../nbs/source/tables/07_roles.ipynb #0ba5b471
+# %% ../../nbs/source/tables/07_roles.ipynb #83bfb886
 def _take_known_features(header: _Header, features: list[str]) -> list[str]:
     # Exact names go first, so that a missing feature cannot take another feature's column.
     found = {name: header.take_if_there(name) for name in features if name in header.free}
     found |= {name: header.take_if_there(name) for name in features if name not in found}
     if missing := [name for name in features if found[name] is None]:
         others = f". Unused columns here: {listing(header.free)}" if header.free else ""
+        is_bare = len(missing) == len(features) and any(map(is_number, header.names))
+        advice = NO_HEADER_ADVICE if is_bare else "To do without, fit again with --ignore"
         raise ValueError(
             f"{header.where}: the model needs the missing column{'s' * (len(missing) > 1)} "
-            f"{listing(missing)}{others}"
+            f"{listing(missing)}{others}. {advice}"
         )
     return [str(found[name]) for name in features]
 
