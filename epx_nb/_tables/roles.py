@@ -87,7 +87,7 @@ def find_columns(grid: Grid, names: list[str], purpose: str) -> list[str]:
     header = _Header(grid)
     return [header.take(name, purpose) for name in dict.fromkeys(header.split_lists(names))]
 
-# %% ../../nbs/source/tables/07_roles.ipynb #7a72c389
+# %% ../../nbs/source/tables/07_roles.ipynb #3123cf3a
 _CUSTOMARY = {
     "label": "label labels y target class outcome response relevance active activity",
     "block": "block blockid blocks qid query queryid group groupid groups",
@@ -103,7 +103,7 @@ def _holds_fractions(grid: Grid, name: str) -> bool:
         numbers = numbers_in(grid, name)
         known = numbers[np.isfinite(numbers)]
         n_filled = pc.sum(pc.not_equal(grid.text(name), "")).as_py()
-        return bool(2 * len(known) > n_filled and np.count_nonzero(known % 1) > 1)
+        return bool(2 * len(known) > n_filled and np.count_nonzero(np.unique(known) % 1) > 1)
     return False
 
 
