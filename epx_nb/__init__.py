@@ -7,13 +7,14 @@ from epx_nb._compat import old_paths as _old_paths  # noqa: F401  (so that old d
 
 if TYPE_CHECKING:
     from epx_nb._classifier import EPXClassifier
+    from epx_nb._diagnostics.findings import DataWarning
     from epx_nb._loading import load_model
     from epx_nb._ranker import EPXRanker
 
-__all__ = ["EPXClassifier", "EPXRanker", "load_model"]
+__all__ = ["DataWarning", "EPXClassifier", "EPXRanker", "load_model"]
 
 # Imported at first use, so that `epx --help` does not wait for scikit-learn and numba.
-_HOMES = {"EPXClassifier": "_classifier", "EPXRanker": "_ranker", "load_model": "_loading"}
+_HOMES = {"DataWarning": "_diagnostics.findings", "EPXClassifier": "_classifier", "EPXRanker": "_ranker", "load_model": "_loading"}
 
 
 def __getattr__(name: str) -> Any:

@@ -51,7 +51,7 @@ def _gather(
         median_row=median_row,
     )
 
-# %% ../nbs/method/08_classifier.ipynb #bd8127af
+# %% ../nbs/method/08_classifier.ipynb #f81de1dd
 class EPXClassifier(EPXEstimator[FittedClassifier], ClassifierMixin, BaseEstimator):
     """Ensembles of phalanxes across assessment metrics, for ranking a rare class.
 
@@ -119,6 +119,10 @@ class EPXClassifier(EPXEstimator[FittedClassifier], ClassifierMixin, BaseEstimat
         For each metric, the same for each phalanx, as (phalanxes, rows).
     cv_scores_ : DataFrame
         The scores of each ensemble on the folds that chose the phalanxes. They are optimistic.
+    baselines_ : DataFrame
+        The same scores for "chance" and for the "best column", whose name is under `column`.
+    findings_ : DataFrame
+        Reasons to doubt the model, such as a leak or copied rows, in the form that `check` gives.
     folds_ : array
         Each training row's fold, or -1 with `cv="oob"` or no label.
     classes_, pos_label_

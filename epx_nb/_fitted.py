@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['MODEL_KINDS', 'FittedModel', 'fitted_model', 'find_fitted', 'row_hashes', 'count_seen', 'training_positions']
 
-# %% ../nbs/source/estimator/01_fitted.ipynb #c4b53751
+# %% ../nbs/source/estimator/01_fitted.ipynb #cf5ec47b
 import os
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
@@ -19,8 +19,19 @@ from numpy.typing import ArrayLike
 
 from ._columns.cells import as_table
 from ._columns.encoder import STORED_COLUMNS
+from ._diagnostics.diagnosis import NO_PROFILE, Diagnosis
+from epx_nb._diagnostics.findings import (
+    Finding,
+    block_id_findings,
+    findings_table,
+    index_findings,
+    is_silenced,
+    warn_of,
+)
+from ._diagnostics.profiles import LaterRows, sample_size, sampled
 from ._features import Features, Rows
 from ._formation.run import Formation
+from ._metrics.scorers import take_rows
 from ._storage.layout import Layout
 from ._storage.model_file import KINDS, write_model
 from ._storage.values import UnstorableError, encode, require
@@ -40,7 +51,7 @@ def _storable(settings: Mapping[str, Any]) -> dict[str, Any]:
             del kept[name]
     return kept
 
-# %% ../nbs/source/estimator/01_fitted.ipynb #37bd3b3d
+# %% ../nbs/source/estimator/01_fitted.ipynb #34c5682a
 @dataclass(frozen=True, eq=False, kw_only=True)
 class FittedModel(ABC):
     features: Features
@@ -53,6 +64,7 @@ class FittedModel(ABC):
     cv_scores: pd.DataFrame
     formations: dict[str, Formation]
     layout: Layout | None = None  # of the file that a command fitted it on
+    diagnosis: Diagnosis | None = None  # None in a model of format 1 or 2
     n_jobs: int | None = None
 
     kind: ClassVar[str]  # its name in a model file
@@ -77,7 +89,44 @@ class FittedModel(ABC):
     def rows(self, X: ArrayLike, groups: ArrayLike | None = None) -> Rows:
         """The user's rows, checked and encoded."""
         self.features.check(table := as_table(X), self.estimator_name)
-        return self.features.encode(table, groups, self.n_jobs)
+        rows = self.features.encode(table, groups, self.n_jobs)
+        if not is_silenced():
+            warn_of(each for each in self.check(table, groups) if each is not NO_PROFILE)
+        return rows
+
+    @property
+    def sample_size(self) -> int:
+        """How many later rows are compared with the training rows."""
+        return sample_size(min(self.features.n_columns, len(self.features.encoder.columns)))
+
+    def later_rows(self, sample: Any, n_rows: int, block_ids: Any) -> LaterRows | None:
+        if self.diagnosis is None:
+            return None
+        used = set(self.features.own_owners[self.is_read].tolist())
+        n_blocks = None if block_ids is None else len(block_ids)
+        return self.diagnosis.later_rows(self.features, sample, n_rows, n_blocks, used)
+
+    def check_sample(self, sample: Any, n_rows: int, block_ids: Any) -> list[Finding]:
+        """The findings on `n_rows` later rows, given a sample of them and their distinct blocks."""
+        found = block_id_findings(block_ids, self.layout and self.layout.block)
+        if self.diagnosis and (later := self.later_rows(sample, n_rows, block_ids)):
+            return found + self.diagnosis.changes(self.features, later)
+        return [*found, NO_PROFILE]
+
+    def sample_of(self, table: Any, groups: Any) -> tuple[Any, int, Any]:
+        sample = take_rows(table, sampled(np.arange(n_rows := table.shape[0]), self.sample_size))
+        if groups is None:
+            return sample, n_rows, None
+        return (
+            sample,
+            n_rows,
+            pd.Series(pd.unique(np.ravel(groups)), name=getattr(groups, "name", None)),
+        )
+
+    def check(self, table: Any, groups: Any) -> list[Finding]:
+        return index_findings(X=table, groups=groups) + self.check_sample(
+            *self.sample_of(table, groups)
+        )
 
     @abstractmethod
     def scores(self, rows: Rows) -> np.ndarray:
@@ -115,10 +164,18 @@ class FittedModel(ABC):
     def attributes(self) -> dict[str, Any]:
         """What an estimator shows of it, by scikit-learn's convention."""
         shown = "classes pos_label folds n_blocks n_empty_blocks cv_scores formations phalanxes"
-        return self.features.attributes() | {f"{n}_": getattr(self, n) for n in shown.split()}
+        own = {f"{name}_": getattr(self, name) for name in shown.split()}
+        own["findings_"] = findings_table(
+            self.diagnosis.findings if self.diagnosis else [NO_PROFILE]
+        )
+        own["baselines_"] = (
+            self.diagnosis.baselines if self.diagnosis else self.cv_scores[:0].assign(column=None)
+        )
+        return self.features.attributes() | own
 
     def save(self, path: str | os.PathLike[str], settings: Mapping[str, Any]) -> None:
         fields = {"settings": _storable(settings), **self.stored()}
+        fields["diagnosis"] = self.diagnosis and self.diagnosis.stored()
         write_model(path, self.kind, fields, self.layout, MODEL_KINDS)
 
     def check_parts(self) -> Self:

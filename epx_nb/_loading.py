@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['read_fitted', 'load_model']
 
-# %% ../nbs/source/storage/05_loading.ipynb #6f85f37b
+# %% ../nbs/source/storage/05_loading.ipynb #98e72391
 import os
 from dataclasses import replace
 from typing import Any
@@ -14,6 +14,7 @@ from sklearn.model_selection import PredefinedSplit
 
 from ._classifier import EPXClassifier
 from ._compat.old_formats import upgrade_fields
+from ._diagnostics.diagnosis import Diagnosis
 from ._fitted import MODEL_KINDS, FittedModel
 from ._fitted_classifier import FittedClassifier
 from ._ranker import EPXRanker
@@ -22,7 +23,7 @@ from ._storage.layout import Layout
 from ._storage.model_file import read_model
 from ._storage.values import require
 
-# %% ../nbs/source/storage/05_loading.ipynb #aa8084d7
+# %% ../nbs/source/storage/05_loading.ipynb #0cd18e5e
 _FITTED: dict[str, type[FittedModel]] = {"classifier": FittedClassifier, "ranker": FittedRanker}
 
 
@@ -31,7 +32,9 @@ def _fitted(kind: str, fields: dict[str, Any], layout: Layout | None) -> FittedM
     model = _FITTED[kind].from_stored(upgrade_fields(fields))
     is_same = layout is None or layout.features == model.features.column_names
     require(is_same, "the features have two sets of names")
-    return replace(model, layout=layout)
+    stored = fields.get("diagnosis")
+    diagnosis = None if stored is None else Diagnosis.from_stored(stored, model.features)
+    return replace(model, layout=layout, diagnosis=diagnosis)
 
 
 def read_fitted(path: str | os.PathLike[str]) -> FittedModel:

@@ -5,11 +5,12 @@
 # %% auto #0
 __all__ = ['Comparison', 'compare_held_out']
 
-# %% ../nbs/source/evaluation/01_comparison.ipynb #44b2a8fb
+# %% ../nbs/source/evaluation/01_comparison.ipynb #c11ff014
 import sys
 import time
 import warnings
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -19,23 +20,29 @@ from numpy.typing import ArrayLike
 
 from ._columns.cells import as_table
 from ._columns.interface import family_blocks
+from ._diagnostics.baselines import chance_findings
+from ._diagnostics.findings import findings_table, telling, warn_of
+from ._estimator.diagnosing import examine_training, fold_findings
 from epx_nb._estimator.training import (
     Learnable,
+    TrainingData,
     check_classes,
+    check_training_data,
     fold_blocks,
     learnable_rows,
     training_blocks,
+    with_copies,
 )
 from ._evaluation.held_out import held_out_scores, outer_splits
 from ._evaluation.peers import logistic_regression
 from ._metrics.blocks import Blocks, number_blocks
-from ._metrics.metric import as_metrics
+from ._metrics.metric import as_metrics, mean_scores
 from ._metrics.scorers import take_rows
 from .metrics import Metric, block_scores
 
 _BASELINE = "logistic regression"
 
-# %% ../nbs/source/evaluation/01_comparison.ipynb #dda367d9
+# %% ../nbs/source/evaluation/01_comparison.ipynb #7b282934
 def _mean_and_error(by_block: pd.DataFrame) -> pd.DataFrame:
     by_model = by_block.drop(columns=["rows", "positives"]).groupby("model", sort=False)
     table = by_model.agg(["mean", "sem"])
@@ -59,6 +66,8 @@ class Comparison:
         For each model, the time on the clock to fit and score all the folds.
     by_scaffold : bool
         Whether the folds were drawn to keep scaffolds whole.
+    findings : DataFrame
+        Reasons to doubt the scores, as in an estimator's `findings_`.
 
     Attributes
     ----------
@@ -85,6 +94,7 @@ class Comparison:
     folds: np.ndarray  # the outer fold of each row
     seconds: dict[str, float] = field(default_factory=dict)
     by_scaffold: bool = False
+    findings: pd.DataFrame = field(default_factory=lambda: findings_table([]))
 
     @property
     def scores(self) -> pd.DataFrame:
@@ -124,7 +134,7 @@ def _stated(named: Mapping[str, Any], setting: str) -> Any:
     values = (getattr(model, setting, None) for model in named.values())
     return next((value for value in values if value is not None), None)
 
-# %% ../nbs/source/evaluation/01_comparison.ipynb #dc57607c
+# %% ../nbs/source/evaluation/01_comparison.ipynb #e7aca324
 def _whole_in_folds(
     given: Blocks, blocks: Blocks, learnable: Learnable, cv: Any
 ) -> tuple[Blocks, bool]:
@@ -140,6 +150,17 @@ def _whole_in_folds(
         stacklevel=3,
     )
     return whole, False
+
+
+def _as_a_whole(
+    named: Mapping[str, Any], X: Any, y: Any, groups: Any, **settings: Any
+) -> TrainingData | None:
+    """The table as this package's estimators would read it, for findings. None if they cannot."""
+    with warnings.catch_warnings(action="ignore"), suppress(ValueError):
+        return check_training_data(
+            X, y, groups, categorical=_stated(named, "categorical"), **settings
+        )
+    return None
 
 
 def _fit_folds(
@@ -162,7 +183,7 @@ def _fit_folds(
             seconds[name] += time.perf_counter() - start
     return folds, scores, seconds
 
-# %% ../nbs/source/evaluation/01_comparison.ipynb #8ea22a1f
+# %% ../nbs/source/evaluation/01_comparison.ipynb #e3a18c3b
 def compare_held_out(
     models: Any,
     X: Any,
@@ -183,7 +204,7 @@ def compare_held_out(
     models : estimator, or dict of estimators by name
         Those of this package, or any scikit-learn classifier. Copies of them are fitted.
     X : array-like or sparse matrix of shape (n_rows, n_features)
-        The features. They may have gaps, text and dates if the models take them.
+        The features. They may have missing values, text and dates if the models take them.
     y : array-like of shape (n_rows,)
         The class of each row. Rows with none are left out.
     groups : array-like of shape (n_rows,), optional
@@ -233,16 +254,21 @@ def compare_held_out(
     _, pos_label, positive = check_classes(
         labels, _stated(named, "pos_label") if pos_label is None else pos_label
     )
+    data = _as_a_whole(named, X, y, groups, pos_label=pos_label, smiles=smiles)
+    warn_of(findings := examine_training(data, X, y).findings if data else [])
     if isinstance(pos_label, list):  # other libraries' classifiers know nothing of grades
         labels, pos_label = positive.astype(int), 1
     block, block_ids = number_blocks(groups, n_rows, rows)
     blocks = training_blocks(given := Blocks.arrange(positive, block))
     ids, kept = block_ids[block] if len(blocks.sizes) > 1 else None, np.arange(n_rows)[rows]
     whole, by_scaffold = _whole_in_folds(given, blocks, learnable, cv)
+    if data and isinstance(cv, int | np.integer):
+        whole = with_copies(whole, data.originals)
     splits = outer_splits(cv, X, groups, kept, whole, random_state)
-    fold, scores, seconds = _fit_folds(
-        named, (take_rows(X, rows), labels, ids), splits, pos_label, verbose
-    )
+    with telling("silence"):
+        fold, scores, seconds = _fit_folds(
+            named, (take_rows(X, rows), labels, ids), splits, pos_label, verbose
+        )
 
     tested, lists = fold >= 0, fold if ids is None else ids
     tables = {
@@ -251,4 +277,10 @@ def compare_held_out(
     }
     predictions = pd.DataFrame(scores, kept, list(named)).reindex(range(n_rows))
     folds = pd.Series(fold, kept).reindex(range(n_rows), fill_value=-1).to_numpy()
-    return Comparison(predictions, pd.concat(tables, names=["model"]), folds, seconds, by_scaffold)
+    held_out = Blocks.arrange(positive[tested], pd.factorize(lists[tested])[0])
+    apr = mean_scores(as_metrics("apr"), scores[tested, 0], held_out)["apr"]
+    warn_of(last := (fold_findings(data, fold) if data else []) + chance_findings(apr, held_out))
+    by_block = pd.concat(tables, names=["model"])
+    return Comparison(
+        predictions, by_block, folds, seconds, by_scaffold, findings_table(findings + last)
+    )

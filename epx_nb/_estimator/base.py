@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Fitted', 'EPXEstimator']
 
-# %% ../../nbs/source/estimator/04_base.ipynb #7b7ded48
+# %% ../../nbs/source/estimator/04_base.ipynb #f95ea8af
 import os
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
@@ -18,8 +18,11 @@ from sklearn.base import BaseEstimator
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
+from .._columns.cells import as_table
 from .._columns.interface import Needs
 from .._compat.old_formats import upgrade_dump
+from .._diagnostics.findings import findings_table, index_findings, warn_of
+from .diagnosing import diagnose, examine_training
 from .plan import pool_opener
 from .training import TrainingData, check_training_data
 from .._explanations import explanation
@@ -32,7 +35,7 @@ from .._storage.values import UnstorableError
 
 Fitted = TypeVar("Fitted", bound=FittedModel)
 
-# %% ../../nbs/source/estimator/04_base.ipynb #5aa209ec
+# %% ../../nbs/source/estimator/04_base.ipynb #99591b83
 class EPXEstimator(BaseEstimator, ABC, Generic[Fitted]):
     """Holds a fitted model. A subclass has the settings, and says how to fit one."""
 
@@ -92,7 +95,9 @@ class EPXEstimator(BaseEstimator, ABC, Generic[Fitted]):
                 n_jobs=self.n_jobs,
                 verbose=self.verbose,
             )
+            warn_of((examination := examine_training(data, X, y)).findings)
             model = self._fit(data, open_pool)
+        model = replace(model, diagnosis=diagnose(model, data, examination))
         # What is known of the training file still holds after a refit on the same columns.
         if (old := vars(self).get("_model")) and old.features.names == model.features.names:
             model = replace(model, layout=old.layout)
@@ -130,7 +135,31 @@ class EPXEstimator(BaseEstimator, ABC, Generic[Fitted]):
         float
             The mean over the blocks that have a positive.
         """
+        warn_of(index_findings(X=X, y=y) or index_findings(y=y, groups=groups))
         return get_scorer("apr")(self, X, y, groups)
+
+    def check(self, X: ArrayLike, groups: ArrayLike | None = None) -> pd.DataFrame:
+        """Compare later rows with the training rows. Predicting does this too, and warns.
+
+        It finds a column that is in another unit, swapped with another, empty or constant, or
+        that has a code such as -999 or new levels. Only columns that the model uses count.
+
+        Parameters
+        ----------
+        X : array-like
+            Rows with the training columns.
+        groups : array-like or None
+            Each row's block id.
+
+        Returns
+        -------
+        DataFrame
+            A row for each finding, the gravest first: its `kind`, its `column`, the `count` of
+            rows and a `message` with the remedy. It is empty if all is well.
+        """
+        model = self.__fitted_model__()
+        model.features.check(table := as_table(X), model.estimator_name)
+        return findings_table(model.check(table, groups))
 
     def explain(
         self, X: ArrayLike, groups: ArrayLike | None = None, *, by_descriptor: bool = False

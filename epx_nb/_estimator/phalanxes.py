@@ -163,7 +163,7 @@ def open_evaluator(
         warn_if_huge(len(plan.groups), len(data.metrics), seconds, pool.n_workers)
         yield checkpointed_evaluator(job, pool, plan.checkpoint)
 
-# %% ../../nbs/source/estimator/05_phalanxes.ipynb #1ec160d6
+# %% ../../nbs/source/estimator/05_phalanxes.ipynb #53a7bfab
 class Ensemble(NamedTuple):
     """One metric's phalanxes."""
 
@@ -177,9 +177,8 @@ def form_ensembles(
 ) -> dict[str, Ensemble]:
     with open_evaluator(settings, data, plan, open_pool) as evaluator:
         screening = settings.alpha, settings.n_permutations, stream(plan.seed, "permutations")
-        formations = form_phalanxes(
-            evaluator, plan.groups, *screening, settings.verbose, settings.criteria == "strict"
-        )
+        rules = settings.criteria == "strict", settings.exhaustive
+        formations = form_phalanxes(evaluator, plan.groups, *screening, settings.verbose, *rules)
         chosen = {name: list(map(tuple, each.phalanxes)) for name, each in formations.items()}
         every = list(chain(*chosen.values()))
         with stage("fitting", len(every), settings.verbose) as tick:

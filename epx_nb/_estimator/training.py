@@ -4,9 +4,9 @@
 
 # %% auto #0
 __all__ = ['check_labels', 'check_classes', 'training_blocks', 'fold_blocks', 'Learnable', 'learnable_rows', 'TrainingData',
-           'check_training_data']
+           'with_copies', 'check_training_data']
 
-# %% ../../nbs/source/estimator/02_training.ipynb #ee14b284
+# %% ../../nbs/source/estimator/02_training.ipynb #227a0a4b
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from numbers import Integral
@@ -30,6 +30,7 @@ from epx_nb._columns.interface import (
     family_blocks,
     warn_user,
 )
+from .._diagnostics.copies import find_copies
 from .._features import Features, all_names, column_names_of
 from .._fitted import row_hashes
 from epx_nb._metrics.blocks import (
@@ -129,7 +130,7 @@ def learnable_rows(table: Any, y: Any, smiles: Any, n_jobs: int | None, verbose:
     rows = np.arange(len(table))[rows][kept]
     return Learnable(described.table, labels[kept], rows, column, described)
 
-# %% ../../nbs/source/estimator/02_training.ipynb #d31971c2
+# %% ../../nbs/source/estimator/02_training.ipynb #82e89630
 @dataclass(frozen=True, eq=False)
 class TrainingData:
     features: Features
@@ -139,6 +140,8 @@ class TrainingData:
     is_labelled: np.ndarray  # for each of the user's rows; what follows is of those alone
     matrix: np.ndarray
     hashes: np.ndarray
+    table: Any  # before it was encoded
+    originals: np.ndarray  # for a copied row, the first like it; for any other, itself
     blocks: Blocks
     fold_blocks: Blocks  # the rows that random folds keep together
     metrics: list[Metric]  # those that guide formation
@@ -175,11 +178,15 @@ class TrainingData:
             matrix[:, column] = cross_fitted(encode, np.arange(len(folds)), folds)
         return replace(self, matrix=matrix, label_encodings={}, fold_columns=by_fold)
 
+    @property
+    def shown_metrics(self) -> list[Metric]:
+        """The paper's three, and the user's."""
+        papers = as_metrics(["apr", "top1", "rkl"])
+        return papers + [metric for metric in self.metrics if metric not in papers]
+
     def score_table(self, rankings: dict[Any, np.ndarray]) -> pd.DataFrame:
-        """A row for each ranking of these rows: the paper's three metrics, and the user's."""
-        metrics = as_metrics(["apr", "top1", "rkl"])
-        metrics += [metric for metric in self.metrics if metric not in metrics]
-        scores = [mean_scores(metrics, ranking, self.blocks) for ranking in rankings.values()]
+        """A row of scores for each ranking of these rows."""
+        scores = [mean_scores(self.shown_metrics, each, self.blocks) for each in rankings.values()]
         return pd.DataFrame(scores, index=pd.Index(list(rankings)))
 
     def model_fields(self, folds: np.ndarray) -> dict[str, Any]:
@@ -194,8 +201,15 @@ class TrainingData:
             "row_hashes": self.in_input_order(self.hashes, 0),
         }
 
-# %% ../../nbs/source/estimator/02_training.ipynb #5f0b5eb1
+# %% ../../nbs/source/estimator/02_training.ipynb #0dc4fb50
 _MIN_FAMILIES = 20  # with a positive; fewer would make very uneven folds
+
+
+def with_copies(whole: Blocks, originals: np.ndarray) -> Blocks:
+    """The groups that no fold divides: `whole`, or if that is all the rows, the sets of copies."""
+    if len(whole.sizes) > 1 or (originals == np.arange(len(originals))).all():
+        return whole
+    return family_blocks(originals, whole.positive, least=2) or whole
 
 
 def check_training_data(
@@ -239,6 +253,7 @@ def check_training_data(
         n_own=n_columns,
     )
     matrix = encoder.transform(table, names)
+    originals = find_copies(matrix, positive)
     return TrainingData(
         features=Features(n_columns, column_names, encoder, column),
         classes=classes,
@@ -248,7 +263,9 @@ def check_training_data(
         matrix=matrix,
         hashes=row_hashes(matrix),
         blocks=blocks,
-        fold_blocks=for_folds,
+        table=table,
+        originals=originals,
+        fold_blocks=with_copies(for_folds, originals),
         metrics=guiding,
         units=encoder.units,
         label_encodings=encoder.label_encodings(table, blocks),

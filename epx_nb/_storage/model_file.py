@@ -91,9 +91,9 @@ KINDS = PLAIN_KINDS | {
     "learner": Kind(lambda value: hasattr(value, "get_params"), learner_fields, learner_from),
 }
 
-# %% ../../nbs/source/storage/03_model_file.ipynb #9ab99130
+# %% ../../nbs/source/storage/03_model_file.ipynb #02c0c3ab
 FORMAT = "epx-nb model"
-VERSION = 2
+VERSION = 3
 
 
 def _compact(value: Any, sort_keys: bool = False) -> str:
