@@ -95,7 +95,7 @@ def screening_levels(
         return np.nan, -np.inf if greater_is_better else np.inf
     return float(np.median(reference)), screening_threshold(reference, alpha, greater_is_better)
 
-# %% ../../nbs/source/search/08_formation.ipynb #d2d0442e
+# %% ../../nbs/source/search/08_formation.ipynb #eb13b61a
 def form_phalanxes(
     evaluator: SubsetEvaluator,
     groups: Sequence[Group],
@@ -104,6 +104,7 @@ def form_phalanxes(
     rng: np.random.Generator,
     verbose: bool = False,
     strict: bool = True,
+    exhaustive: bool = False,
 ) -> dict[str, Formation]:
     """The formation for each of the evaluator's metrics, starting from `groups`."""
     metrics, blocks = evaluator.job.metrics, evaluator.job.blocks
@@ -127,7 +128,7 @@ def form_phalanxes(
     with stage("merging", sum((len(kept) - 1) ** 2 for kept in screened), verbose) as tick:
         for view in views:
             view.tick = tick
-        step = merge if evaluator.job.bounds is None else merge_with_bounds
+        step = merge if exhaustive else merge_with_bounds
         runs = [partial(step, *run, strict) for run in zip(screened, views, strict=True)]
         merged = run_concurrently(runs, n_workers)
 
