@@ -21,7 +21,7 @@ def _quarter_hashes(matrix: np.ndarray) -> np.ndarray:
         parts[j * len(parts) // n_columns] += (bits ^ (bits >> np.uint64(32))) * factors[j]
     return parts
 
-# %% ../../nbs/source/diagnostics/03_copies.ipynb #daed7b06
+# %% ../../nbs/source/diagnostics/03_copies.ipynb #37250811
 _MOST_COLUMNS = 200  # enough to show that a row is unlikely
 
 
@@ -54,6 +54,7 @@ def find_copies(matrix: np.ndarray, positive: np.ndarray) -> np.ndarray:
         return own
     is_copied[is_copied] = _are_unlikely(matrix, firsts[is_copied], sizes[is_copied])
     n_positives = np.bincount(equals, positive)
+    is_copied &= (sizes <= 10) | (n_positives == sizes)
     has_positive = is_copied & (n_positives > 0)
     if has_positive.sum() >= 5 and np.mean((n_positives == sizes)[has_positive]) < 0.5:
         return own

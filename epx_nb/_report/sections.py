@@ -4,8 +4,8 @@
 
 # %% auto #0
 __all__ = ['N_LISTED', 'merge_tree_image', 'hit_curve_image', 'importance_image', 'reliability_image', 'molecule_image',
-           'shortlists', 'top_rows', 'important_columns', 'calibration', 'by_chance', 'hardest_blocks',
-           'buried_positives', 'hit_curves']
+           'shortlists', 'top_rows', 'important_columns', 'calibration', 'hardest_blocks', 'buried_positives',
+           'hit_curves']
 
 # %% ../../nbs/source/report/03_sections.ipynb #ebc5d8b2
 import base64
@@ -165,23 +165,20 @@ def important_columns(model: FittedModel, table: Bunch) -> dict[str, Any]:
     clear = importance.index[importance["importance"] > 2 * importance["se"]]
     return {"names": list(map(printable, clear[:5])), "image": importance_image(importance)}
 
-# %% ../../nbs/source/report/03_sections.ipynb #e9b17915
-def calibration(table: Bunch) -> dict[str, str] | None:
+# %% ../../nbs/source/report/03_sections.ipynb #c8397c1c
+def calibration(table: Bunch, is_training: bool = False) -> dict[str, str] | None:
     if table.probability is None:
         return None
     predicted, observed, n_rows = reliability_table(table.target, table.probability, 4).iloc[-1]
-    sentence = (
+    total = (
         f"The probabilities add up to {table.probability.sum():,.0f} positives, and there are "
-        f"{table.target.sum():,}. The {n_rows:,.0f} likeliest rows were given {predicted:.0%} on "
-        f"average, and {observed:.0%} of them are positive."
+        f"{table.target.sum():,}. "
+    )
+    sentence = ("" if is_training else total) + (  # on training rows, fitting makes the two equal
+        f"The {n_rows:,.0f} likeliest rows were given {predicted:.0%} on average, and "
+        f"{observed:.0%} of them are positive."
     )
     return {"sentence": sentence, "image": reliability_image(table.target, table.probability)}
-
-# %% ../../nbs/source/report/03_sections.ipynb #37e32cec
-def by_chance(target: np.ndarray, blocks: np.ndarray) -> pd.Series:
-    tied = block_scores(target, np.zeros(len(target)), blocks, "apr").dropna()
-    n, h = tied["rows"], tied["positives"]
-    return tied.assign(top1=h / n, rkl=h * (n + 1) / (h + 1))[list(METRICS)].mean()
 
 # %% ../../nbs/source/report/03_sections.ipynb #9ca3580c
 N_LISTED = 10
