@@ -51,7 +51,7 @@ def _storable(settings: Mapping[str, Any]) -> dict[str, Any]:
             del kept[name]
     return kept
 
-# %% ../nbs/source/estimator/01_fitted.ipynb #34c5682a
+# %% ../nbs/source/estimator/01_fitted.ipynb #541aed2b
 @dataclass(frozen=True, eq=False, kw_only=True)
 class FittedModel(ABC):
     features: Features
@@ -108,7 +108,7 @@ class FittedModel(ABC):
 
     def check_sample(self, sample: Any, n_rows: int, block_ids: Any) -> list[Finding]:
         """The findings on `n_rows` later rows, given a sample of them and their distinct blocks."""
-        found = block_id_findings(block_ids, self.layout and self.layout.block)
+        found = block_id_findings(block_ids, self.layout.block if self.layout else None)
         if self.diagnosis and (later := self.later_rows(sample, n_rows, block_ids)):
             return found + self.diagnosis.changes(self.features, later)
         return [*found, NO_PROFILE]

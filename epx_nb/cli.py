@@ -214,7 +214,14 @@ def _add_model(parser: _Parser) -> None:
 def _add_output(parser: _Parser, metavar: str, text: str, required: bool = True) -> None:
     parser.add_argument("-o", "--output", metavar=metavar, type=_path, required=required, help=text)
 
-# %% ../nbs/source/cli/01_main.ipynb #eb22c216
+# %% ../nbs/source/cli/01_main.ipynb #fcd55dd3
+def _check_arguments(parser: _Parser) -> None:
+    _add_table(parser, training=True)
+    text = "compare DATA with this model's training rows"
+    parser.add_argument("--model", metavar="MODEL", type=_path, help=text)
+    parser.add_argument("--json", action="store_true", help="the columns and findings as JSON")
+
+
 def _fit_arguments(parser: _Parser) -> None:
     _add_table(parser, training=True)
     _add_output(parser, "MODEL", "the model file to write")
@@ -303,8 +310,9 @@ def _demo_arguments(parser: _Parser) -> None:
     parser.add_argument("data", metavar="DATA", nargs="?", type=_path, help=text)
     _add_run_options(parser)
 
-# %% ../nbs/source/cli/01_main.ipynb #9c71999d
+# %% ../nbs/source/cli/01_main.ipynb #f82011f6
 _COMMANDS = {
+    "check": (_check_arguments, "show how a table is read, and what is wrong with it"),
     "fit": (_fit_arguments, "fit a model to a labelled table, and save it"),
     "rank": (_rank_arguments, "rank the rows of a table, best first in each block"),
     "evaluate": (_evaluate_arguments, "score a model on a labelled table"),
@@ -333,6 +341,9 @@ def _parser() -> _Parser:
         description = f"{summary[0].upper()}{summary[1:]}."
         command = commands.add_parser(name, help=summary, description=description)
         add_arguments(command)
+        if name not in ("score", "demo"):
+            text = "make a finding, such as a leak, an error, and write nothing"
+            command.add_argument("--strict", action="store_true", help=text)
         command.add_argument(
             "-q", "--quiet", action="store_true", help="show only results and warnings"
         )
@@ -349,7 +360,11 @@ def _dispatch(argv: Sequence[str] | None) -> None:
     else:
         module = _SHARED_MODULES.get(arguments.command, arguments.command)
         without_advice_of(set().union(*map(_flags, _COMMANDS)) - _flags(arguments.command))
-        getattr(import_module(f"epx_nb._cli.{module}"), f"run_{arguments.command}")(arguments)
+        command = getattr(import_module(f"epx_nb._cli.{module}"), f"run_{arguments.command}")
+        from epx_nb._diagnostics.findings import telling  # not before --help has had its turn
+
+        with telling("stop" if getattr(arguments, "strict", False) else "warn"):
+            command(arguments)
 
 
 def main(argv: Sequence[str] | None = None) -> int:

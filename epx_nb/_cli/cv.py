@@ -5,24 +5,28 @@
 # %% auto #0
 __all__ = ['run_cv']
 
-# %% ../../nbs/source/cli/08_cv.ipynb #33b26b62
+# %% ../../nbs/source/cli/08_cv.ipynb #95ecf40e
 import json
 from argparse import Namespace
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 from sklearn.model_selection import StratifiedKFold
 
 from .fit import build_model, cluster, read_training
-from .inputs import source_of
+from .inputs import named_groups, source_of
 from .results import show_all_positive
 from .terminal import aligned, counted, show, tell
-from .._columns.dates import as_days, as_levels, find_date_format
+from .._columns.dates import TimeColumn
+from .._columns.interface import FILLED
+from .._diagnostics.baselines import chance_by_block
 from .._evaluation.held_out import splits_by_value
-from .._evaluation.peers import tree_peers
+from .._evaluation.peers import BestColumnRanker, tree_peers
 from .._metrics.metric import as_metrics
 from .._parallel.pool import count_workers
-from .._report.wording import DIRECTIONS, METRICS, ensemble_name, format_cell
+from .._report.verdict import Lead, in_words
+from .._report.wording import DIRECTIONS, METRICS, ensemble_name, format_cell, text_table
 from .._tables.formats import read_grid
 from .._tables.grid import Grid
 from .._tables.parsing import refuse_gaps, to_frame
@@ -97,14 +101,13 @@ def _peer_table(result: Comparison) -> list[str]:
     rows += [[*_with_errors(str(name), lead, "+"), ""] for name, lead in _leads(result).iterrows()]
     return aligned(rows)
 
-# %% ../../nbs/source/cli/08_cv.ipynb #dca0b9f7
+# %% ../../nbs/source/cli/08_cv.ipynb #d25a8e0c
 def _held_out_values(grid: Grid, column: str, is_forward: bool) -> pd.Series:
     frame, kinds = to_frame(grid, {column: None})
     refuse_gaps(grid, frame)
     if kinds[column] == "time":
-        return pd.Series(
-            as_days(frame[column], find_date_format(as_levels(frame[column])[1], column))[0]
-        )
+        cells = frame[column]
+        return pd.Series(TimeColumn.for_cells(cells, 0, column).read(cells, column)[0])
     if is_forward and kinds[column] != "number":
         raise ValueError(
             f"{grid.where(0, column)}: --forward needs numbers or dates, to know their order"
@@ -133,7 +136,7 @@ def _table_and_splits(arguments: Namespace, model: Any) -> tuple[Any, Any]:
     n_folds = arguments.folds if type(arguments.folds) is int or values.nunique() > 12 else 12
     return table, splits_by_value(values, table.groups, n_folds, arguments.forward, column)
 
-# %% ../../nbs/source/cli/08_cv.ipynb #4dcc32fd
+# %% ../../nbs/source/cli/08_cv.ipynb #d9d10103
 def _show_notes(result: Comparison, table: Any, is_forward: bool) -> None:
     by_block = result.block_scores.loc[result.predictions.columns[0]]
     if is_forward and (untested := ((result.folds < 0) & (table.target >= 0)).sum()):
@@ -154,6 +157,36 @@ def _peers(model: Any, arguments: Namespace) -> dict[str, Any]:
     return peers
 
 
+_BEST = "best column"
+
+
+def _split_off_baselines(result: Comparison) -> tuple[Comparison, pd.DataFrame, list[str]]:
+    """The methods without the best column, the baselines' scores, and what they show."""
+    ours, leads = result.predictions.columns[0], _leads(result)
+    sizes = result.block_scores.loc[ours]
+    chance = chance_by_block(sizes["rows"].to_numpy(), sizes["positives"].to_numpy())
+    over_chance = sizes["apr"].dropna().to_numpy() - chance["apr"]
+    baselines = pd.DataFrame(
+        {"chance": chance.mean(), _BEST: result.scores.loc[_BEST, list(METRICS)]}
+    )
+    over_column, over_one = (
+        Lead(*leads.loc[n, ["apr", "apr_se"]]) for n in (_BEST, "logistic regression")
+    )
+    column = "the best column, chosen anew in each fold"
+    sentences = [in_words(Lead(over_chance.mean(), over_chance.sem()), over_column, column)]
+    if ours != "EPXRanker" and over_one.size < -0.005:
+        sentences.append(
+            "One logistic regression does better than the phalanxes here. Try --ranker."
+        )
+    methods = replace(
+        result,
+        predictions=result.predictions.drop(columns=_BEST),
+        block_scores=result.block_scores.drop(index=_BEST, level="model"),
+        seconds={name: time for name, time in result.seconds.items() if name != _BEST},
+    )
+    return methods, baselines.T, sentences
+
+
 def run_cv(arguments: Namespace) -> None:
     model = build_model(arguments)
     metrics = [metric.name for metric in as_metrics(model.metrics)]
@@ -161,15 +194,17 @@ def run_cv(arguments: Namespace) -> None:
     with cluster(arguments.scheduler):
         table, splits = _table_and_splits(arguments, model)
         result = compare_held_out(
-            {name: model} | (_peers(model, arguments) if arguments.compare else {}),
+            {name: model, _BEST: BestColumnRanker(None, FILLED, model.categorical, model.smiles)}
+            | (_peers(model, arguments) if arguments.compare else {}),
             table.data,
             table.target,
-            table.groups,
+            named_groups(table),
             cv=splits,
             metrics=list(dict.fromkeys([*METRICS, *(arguments.metrics or ())])),
             random_state=arguments.seed,
             verbose=not arguments.quiet,
         )
+    result, baselines, verdict = _split_off_baselines(result)
     advice = _advice(result, (arguments.metrics or METRICS)[0])
     if arguments.json:
         compared = {
@@ -180,6 +215,8 @@ def run_cv(arguments: Namespace) -> None:
         print(
             _as_json(
                 result,
+                baselines=baselines.to_dict("index"),
+                findings=result.findings.to_dict("records"),
                 **(compared if arguments.compare else {}),
                 **({"by_scaffold": True} if result.by_scaffold else {}),
             )
@@ -192,7 +229,15 @@ def run_cv(arguments: Namespace) -> None:
         else " of whole scaffolds" * result.by_scaffold
     )
     show(f"Held-out scores, with everything refitted in each of {folds} (standard errors)")
-    show(*(_peer_table if arguments.compare else _table)(result), "", DIRECTIONS)
+    show(*(_peer_table if arguments.compare else _table)(result), "")
+    show(
+        "Baselines, on the same folds",
+        *aligned(text_table(baselines)),
+        "",
+        *verdict,
+        "",
+        DIRECTIONS,
+    )
     show("A difference within two standard errors of zero could be chance.")
     _show_notes(result, table, arguments.forward)
     if arguments.compare:

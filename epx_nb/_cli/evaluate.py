@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['shortlist_records', 'show_shortlist', 'check_positives', 'show_scores', 'run_score', 'run_evaluate', 'run_report']
 
-# %% ../../nbs/source/cli/07_evaluate.ipynb #500de144
+# %% ../../nbs/source/cli/07_evaluate.ipynb #d0b818e1
 import json
 import warnings
 from argparse import Namespace
@@ -18,7 +18,8 @@ from .inputs import apply_model, label_line
 from .results import show_all_positive, write_csv, write_text
 from .terminal import aligned, counted, show, tell
 from .._report.page import report_page
-from .._report.wording import METRICS, check_fairness, shortlist_rows
+from .._report.verdict import judge
+from .._report.wording import METRICS, check_fairness, shortlist_rows, text_table
 from .._storage.files import check_writable, read_bytes
 from .._storage.layout import Layout
 from .._tables.formats import Source, read_any
@@ -114,7 +115,7 @@ def run_score(arguments: Namespace) -> None:
     if arguments.sizes and not (arguments.json or arguments.per_block):
         show_shortlist("What a list of each size finds", target, values, groups, arguments.sizes)
 
-# %% ../../nbs/source/cli/07_evaluate.ipynb #a0fc04c8
+# %% ../../nbs/source/cli/07_evaluate.ipynb #e87a55bf
 def run_evaluate(arguments: Namespace) -> None:
     model, table = apply_model(arguments)
     check_positives(table.target, arguments)
@@ -133,9 +134,19 @@ def run_evaluate(arguments: Namespace) -> None:
         more["cv_shortlist"] = shortlist_records(*lists)
     if is_for_people and out_of_fold:
         show_shortlist("What a list of each size finds, by the cross-validated scores", *lists)
+    if verdict := (
+        judge(model, table.rows, table.target == 1, lists[1], bool(out_of_fold))
+        if table.target.any()
+        else None
+    ):
+        for name, baseline in verdict.scores[1:].iterrows():
+            more |= baseline.add_prefix(f"{name}_".replace(" ", "_"))
     if is_for_people and n_seen:
         show("", "In-sample scores, which new rows will not reach")
     show_scores(table.target, table.scores, table.groups, arguments, **more)
+    if is_for_people and verdict:
+        title = f"Beside the baselines{', by the cross-validated scores' * bool(out_of_fold)}"
+        show("", title, *aligned(text_table(verdict.scores)), verdict.sentence)
     if is_for_people and not out_of_fold:
         show_shortlist("What a list of each size finds", *lists)
 

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['build_model', 'cluster', 'read_training', 'run_fit', 'run_demo']
 
-# %% ../../nbs/source/cli/05_fit.ipynb #f359902f
+# %% ../../nbs/source/cli/05_fit.ipynb #e8788405
 import tempfile
 import time
 import warnings
@@ -26,7 +26,7 @@ from sklearn.preprocessing import StandardScaler
 from sklearn.utils import Bunch
 
 from .._classifier import EPXClassifier
-from .inputs import read
+from .inputs import named_groups, read
 from .results import show_all_positive, show_model, show_phalanxes
 from .terminal import aligned, counted, show, tell
 from .._columns.molecules import named_smiles
@@ -104,7 +104,7 @@ def read_training(arguments: Namespace, model: Any, grid: Grid | None = None) ->
     model.set_params(categorical=table._marked or None, smiles=smiles)
     return table
 
-# %% ../../nbs/source/cli/05_fit.ipynb #87f6784f
+# %% ../../nbs/source/cli/05_fit.ipynb #49b76797
 def _save(model: FittedModel, settings: dict[str, Any], path: Path) -> None:
     try:
         model.save(path, settings)
@@ -125,7 +125,7 @@ def run_fit(arguments: Namespace) -> None:
     model = build_model(arguments)
     with cluster(arguments.scheduler):
         table = read_training(arguments, model)
-        model.fit(table.data, table.target, groups=table.groups)
+        model.fit(table.data, table.target, groups=named_groups(table))
     layout = replace(table._layout, prevalence=float(np.nanmean(table.target)))
     if model.n_blocks_ == 1 and len(pd.unique(table.groups if layout.block else np.zeros(1))) > 1:
         layout.block, layout.ignored = None, [*layout.ignored, layout.block]

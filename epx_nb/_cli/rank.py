@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Batch', 'read_batches', 'first_warnings_only', 'whole_blocks', 'shortlist', 'run_rank']
 
-# %% ../../nbs/source/cli/06_rank.ipynb #552a9831
+# %% ../../nbs/source/cli/06_rank.ipynb #c79435b5
 import pickle
 import re
 import tempfile
@@ -33,6 +33,9 @@ from epx_nb._cli.inputs import (
 )
 from .results import csv_text, write_text
 from .terminal import counted, tell
+from .._diagnostics.diagnosis import NO_PROFILE
+from .._diagnostics.findings import telling, warn_of
+from .._diagnostics.profiles import sampled
 from .._explanations import reasons
 from .._features import Rows
 from .._fitted import FittedModel
@@ -271,7 +274,7 @@ def _kdd_text(rows: pa.Table) -> Iterator[str]:
         fields = zip(*columns, strict=True)
         yield "".join(f"{block or 1} {name} {score!r}\n" for block, name, score in fields)
 
-# %% ../../nbs/source/cli/06_rank.ipynb #ce0407ce
+# %% ../../nbs/source/cli/06_rank.ipynb #c2b1b8e0
 def _training_prevalence(model: FittedModel, arguments: Namespace) -> float:
     if share := arguments.training_prevalence or (model.layout and model.layout.prevalence):
         return float(share)
@@ -300,6 +303,30 @@ def _suffix(arguments: Namespace) -> str:
     return arguments.output.suffix.lower() if arguments.output else ""
 
 
+class _Sample:
+    """The rows that the model's check would take from the whole file, gathered piece by piece."""
+
+    def __init__(self, model: FittedModel):
+        self.model, self.n_rows = model, 0
+        self.rows, self.block_ids = pd.DataFrame(), set[str]()
+
+    def passing(self, batches: Iterable[Batch]) -> Iterator[Batch]:
+        for batch in batches:
+            numbers, size = batch.names["row"].to_numpy(), self.model.sample_size
+            new = batch.data.set_axis(numbers).iloc[sampled(numbers, size)]
+            both = pd.concat([self.rows, new]) if self.n_rows else new
+            self.rows = both.iloc[sampled(both.index.to_numpy(), size)]
+            self.n_rows += len(numbers)
+            if len(self.block_ids) < 100_000:  # more would change nothing
+                self.block_ids.update(batch.names["block"].unique().to_pylist())
+            yield batch
+
+    def warn(self) -> None:
+        ids = None if self.block_ids == {""} else sorted(self.block_ids)
+        found = self.model.check_sample(self.rows, self.n_rows, ids)
+        warn_of(finding for finding in found if finding is not NO_PROFILE)
+
+
 def _scored(
     model: FittedModel, batches: Iterable[Batch], arguments: Namespace
 ) -> Iterator[pa.Table]:
@@ -320,7 +347,7 @@ def _scored(
             f"in all, {n_unscored:,} of {counted(n_rows, 'row')} got no score", stacklevel=2
         )
 
-# %% ../../nbs/source/cli/06_rank.ipynb #1443a03a
+# %% ../../nbs/source/cli/06_rank.ipynb #fb89d9dc
 def _check_options(arguments: Namespace) -> None:
     if (output := arguments.output) is not None and str(output) != "-":
         if _suffix(arguments) in (".xls", ".xlsm", ".xlsb", ".ods", ".sdf"):
@@ -344,13 +371,15 @@ def run_rank(arguments: Namespace) -> None:
     request = request_of(arguments, model, labelled=False)
     carrier = Carrier(arguments.carry, request.conventions(), has_types=write is not None)
     carrier.stay_text |= {n for n, kind in model.features.kinds.items() if kind == "category"}
+    sample = _Sample(model)
     if isinstance(model, FittedRanker) and model.n_blocks > 1:
-        batches = read_batches(arguments, request, carrier, "reading")
+        batches = sample.passing(read_batches(arguments, request, carrier, "reading"))
         batches = whole_blocks(batches, not arguments.quiet)
     else:
-        batches = read_batches(arguments, request, carrier)
-    with first_warnings_only():
+        batches = sample.passing(read_batches(arguments, request, carrier))
+    with first_warnings_only(), telling("silence"):
         rows = shortlist(_scored(model, batches, arguments), arguments.top)
+    sample.warn()
     if arguments.format == "kdd":
         write_text(_kdd_text(rows), arguments.output)
     elif write:

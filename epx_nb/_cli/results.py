@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['show_frame', 'show_phalanxes', 'show_all_positive', 'show_model', 'write_text', 'csv_text', 'write_csv']
 
-# %% ../../nbs/source/cli/03_results.ipynb #4e2067ab
+# %% ../../nbs/source/cli/03_results.ipynb #4bd1bbd6
 import io
 import re
 import sys
@@ -19,6 +19,7 @@ from .terminal import aligned, counted, show
 from .._fitted import FittedModel
 from .._ranking.fitted_ranker import FittedRanker
 from .._report.escaping import spreadsheet_text
+from .._report.verdict import Lead, in_words
 from epx_nb._report.wording import (
     CAVEAT,
     DIRECTIONS,
@@ -29,7 +30,7 @@ from epx_nb._report.wording import (
 )
 from .._storage.files import write_bytes
 
-# %% ../../nbs/source/cli/03_results.ipynb #daca1296
+# %% ../../nbs/source/cli/03_results.ipynb #e3597c3f
 def show_frame(title: str, frame: pd.DataFrame) -> None:
     show(title, *aligned(text_table(frame), wrap_last="columns" in frame), "")
 
@@ -51,7 +52,23 @@ def show_all_positive(by_block: pd.DataFrame, say: Callable[[str], None] = show)
 def show_model(model: FittedModel) -> None:
     show_phalanxes(model)
     scores = score_table(model)
+    if diagnosis := model.diagnosis:
+        baselines, own = diagnosis.baselines, model.cv_scores["apr"].iloc[-1]
+        scores = pd.concat([scores, baselines.drop(columns="column")]).rename_axis(
+            scores.index.name
+        )
     show_frame("Cross-validated scores", scores)
+    if diagnosis:
+        kinds = [finding.kind for finding in diagnosis.findings]
+        over_chance = Lead(0 if "chance" in kinds else own - baselines["apr"]["chance"])
+        over_column = Lead(own - baselines["apr"]["best column"], error=0.0025)  # a rounding error
+        show(
+            in_words(over_chance, over_column, f"its best column, {baselines['column'].iloc[1]!r}")
+        )
+        if kinds:
+            show(
+                f"But see the {counted(len(kinds), 'finding')} above: {', '.join(dict.fromkeys(kinds))}."
+            )
     show(DIRECTIONS, CAVEAT, "'epx cv' gives scores on held-out blocks.")
     if model.n_empty_blocks:
         blocks = counted(model.n_blocks, "block")

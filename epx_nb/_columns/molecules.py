@@ -60,7 +60,7 @@ def warn_of_structures(cells: pd.Series, has_structure: np.ndarray, fate: str) -
             f"{', '.join(listed)}{more}."
         )
 
-# %% ../../nbs/source/columns/molecules/02_column.ipynb #d521fa9e
+# %% ../../nbs/source/columns/molecules/02_column.ipynb #4409ca3b
 _MAX_FRAGMENTS = 200
 
 
@@ -125,6 +125,7 @@ class MoleculeColumn(DescribedColumn):
         position, names, rdkit = (fields.pop(key) for key in ("position", "descriptors", "rdkit"))
         require(all(isinstance(name, str) for name in (rdkit, *names)), "a descriptor has no name")
         are_sizes = all(type(n) is int and 0 < n <= 2**16 for n in fields.values())
-        require(len(fields) == 3 and are_sizes, "the recipe is damaged")
+        is_whole = len(fields.keys() - {"parent_rules"}) == 3
+        require(is_whole and are_sizes, "the recipe is damaged")
         require(type(position) is int and position >= 0, "the molecules have no position")
         return cls(position, Recipe(tuple(names), rdkit, **fields))

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['HUGE', 'is_number_column', 'Spread', 'spread_of', 'NumberColumn']
 
-# %% ../../nbs/source/columns/03_numbers.ipynb #192b09f3
+# %% ../../nbs/source/columns/03_numbers.ipynb #3acf790b
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -14,7 +14,14 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 import pandas as pd
 
-from .cells import Cells, as_numbers, is_declared_category, is_numeric
+from epx_nb._columns.cells import (
+    Cells,
+    are_padded_codes,
+    as_levels,
+    as_numbers,
+    is_declared_category,
+    is_numeric,
+)
 from .interface import Column, Needs, Note, TrainingColumn, fewest_rows
 from .._storage.values import require
 
@@ -80,7 +87,7 @@ def _farthest(column: TrainingColumn, numbers: np.ndarray, median: float) -> str
         place += f", {cells.index.name} {cells.index[row]}"
     return f"{place} has {numbers[row]:.3g} where the median is {median:.3g}"
 
-# %% ../../nbs/source/columns/03_numbers.ipynb #220a8050
+# %% ../../nbs/source/columns/03_numbers.ipynb #3f082666
 _SINGLE_MAX = float(np.finfo(np.float32).max)  # scikit-learn's trees refuse more
 _TEXT = "Text among numbers or dates is taken as missing: {}. Mark a category with categorical=."
 
@@ -100,6 +107,8 @@ class NumberColumn(Column):
             return True
         is_time = cells.dtype.kind in "mM" or isinstance(cells.dtype, pd.PeriodDtype)
         if is_time or is_declared_category(cells):
+            return False
+        if are_padded_codes(as_levels(cells)[1]):
             return False
         numbers, texts = as_numbers(cells)
         return is_number_column(numbers[~np.isnan(numbers)], texts)

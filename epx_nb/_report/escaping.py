@@ -27,9 +27,9 @@ def printable(value: object) -> str:
         return text
     return "".join(ascii(each)[1:-1] if _is_control(each) else each for each in text)
 
-# %% ../../nbs/source/report/01_escaping.ipynb #fa28c707
+# %% ../../nbs/source/report/01_escaping.ipynb #dcab630d
 _FORMULA = re.compile(r"\s*[=+\-@\uff1d\uff0b\uff0d\uff20]|[\t\r\n]")
-_SIGNED_NUMBER = re.compile(r"[+-]\d+(\.\d+)?")
+_SIGNED_NUMBER = re.compile(r"[+-]\d+([.,]\d+)*([eE][-+]?\d+)?|-[.,]\d+")
 
 
 def spreadsheet_text(value: object) -> str:

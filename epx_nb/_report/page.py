@@ -11,7 +11,6 @@ from typing import Any
 
 import jinja2
 import numpy as np
-from .verdict import Verdict, judge
 from sklearn.utils import Bunch
 
 from .._diagnostics.findings import gravest_first
@@ -31,6 +30,7 @@ from epx_nb._report.sections import (
     shortlists,
     top_rows,
 )
+from .verdict import Verdict, judge
 from epx_nb._report.wording import (
     CAVEAT,
     METRICS,

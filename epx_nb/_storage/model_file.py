@@ -121,7 +121,7 @@ def write_model(
     check_bytes("The model", len(content))
     write_bytes(path, content)
 
-# %% ../../nbs/source/storage/03_model_file.ipynb #c3b2073c
+# %% ../../nbs/source/storage/03_model_file.ipynb #87e458e2
 def _read_document(path: Path) -> dict[str, Any]:
     content = read_bytes(path)
     if content.startswith(b"\x80"):
@@ -153,6 +153,7 @@ def _layout(columns: dict[str, Any]) -> Layout:
     roles = [name for name in (layout.label, layout.block, layout.id) if name is not None]
     words = layout.features + layout.ignored + layout.positive + layout.negative + roles
     require(all(isinstance(word, str) for word in words), "a column or label is not text")
+    require(layout.is_valid(), "the record of how its file was read is damaged")
     return layout
 
 # %% ../../nbs/source/storage/03_model_file.ipynb #1d63a1ae

@@ -249,7 +249,7 @@ def _warn_of_ids(grid: Grid, table: Bunch, column: str | None, known: Layout) ->
             stacklevel=3,
         )
 
-# %% ../../nbs/source/tables/08_table.ipynb #17cede4b
+# %% ../../nbs/source/tables/08_table.ipynb #dd54cffb
 def _record_file(layout: Layout, grid: Grid, conventions: Conventions) -> None:
     layout.columns, layout.has_header = list(grid.file_columns), not grid.by_position
     layout.decimal, layout.date_orders = conventions.decimal, dict(conventions.dates.used)
@@ -285,6 +285,9 @@ def to_table(grid: Grid, request: Request, conventions: Conventions | None = Non
     else:
         stated = request.kinds(known.features or layout.features)
     frame, kinds = _read_features(grid, layout, request, stated, conventions)
+    if grid.title and request.like is None:  # a fit tells the user that these fields are used
+        fields = [name for name in frame if kinds[name] != "molecule" and name not in keep]
+        frame.attrs |= {"sd_fields": fields} if fields else {}
     table = Bunch(
         data=frame,
         target=target,
