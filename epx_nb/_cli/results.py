@@ -30,7 +30,7 @@ from epx_nb._report.wording import (
 )
 from .._storage.files import write_bytes
 
-# %% ../../nbs/source/cli/03_results.ipynb #e3597c3f
+# %% ../../nbs/source/cli/03_results.ipynb #7fa7f11b
 def show_frame(title: str, frame: pd.DataFrame) -> None:
     show(title, *aligned(text_table(frame), wrap_last="columns" in frame), "")
 
@@ -66,9 +66,8 @@ def show_model(model: FittedModel) -> None:
             in_words(over_chance, over_column, f"its best column, {baselines['column'].iloc[1]!r}")
         )
         if kinds:
-            show(
-                f"But see the {counted(len(kinds), 'finding')} above: {', '.join(dict.fromkeys(kinds))}."
-            )
+            listed = ", ".join(dict.fromkeys(kinds))
+            show(f"But see the {counted(len(kinds), 'finding')} above: {listed}.")
     show(DIRECTIONS, CAVEAT, "'epx cv' gives scores on held-out blocks.")
     if model.n_empty_blocks:
         blocks = counted(model.n_blocks, "block")

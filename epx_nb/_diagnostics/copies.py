@@ -5,17 +5,19 @@
 # %% auto #0
 __all__ = ['find_copies', 'copy_findings']
 
-# %% ../../nbs/source/diagnostics/03_copies.ipynb #bae8af4a
+# %% ../../nbs/source/diagnostics/03_copies.ipynb #ec0575e5
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
 from .findings import Finding
 
-# %% ../../nbs/source/diagnostics/03_copies.ipynb #61e68bc2
+# %% ../../nbs/source/diagnostics/03_copies.ipynb #7bdae2dc
 def _quarter_hashes(matrix: np.ndarray) -> np.ndarray:
     n_columns = matrix.shape[1]
     parts = np.zeros((min(4, n_columns), len(matrix)), np.uint64)
-    factors = np.random.PCG64(0).random_raw(n_columns) | np.uint64(1)
+    factors: Any = np.random.PCG64(0).random_raw(n_columns) | np.uint64(1)
     for j in range(n_columns):
         bits = np.nan_to_num(matrix[:, j] + 0.0, nan=np.inf, posinf=np.inf).view(np.uint64)
         parts[j * len(parts) // n_columns] += (bits ^ (bits >> np.uint64(32))) * factors[j]

@@ -44,7 +44,7 @@ def _columns_for(profile: type[Profile] | Profile, features: Features) -> list[A
     own = (column for column in features.encoder.columns if column.position < features.n_columns)
     return [column for column in own if column.kind in profile.kinds]
 
-# %% ../../nbs/source/diagnostics/09_diagnosis.ipynb #03e9484f
+# %% ../../nbs/source/diagnostics/09_diagnosis.ipynb #b7f14cc0
 def _block_leaks(features: Features, apr: np.ndarray, blocks: Blocks) -> Iterator[Finding]:
     n_blocks = len(blocks.scored) - blocks.n_all_positive
     chance = chance_by_block(blocks.sizes, blocks.n_positives)["apr"].mean()
@@ -66,13 +66,13 @@ def _field_leaks(features: Features, fields: Iterable[str], n_rows: int) -> list
         return []
     more = f" and {len(used) - 8:,} more" if len(used) > 8 else ""
     message = (
-        f"Fields of the molecule file are used as features: {', '.join(map(repr, used[:8]))}{more}. If "
+        f"Fields of the molecule file are features: {', '.join(map(repr, used[:8]))}{more}. If "
         "they were measured with the label they are a leak, and new molecules will lack them. Use "
         "the structures alone (--features smiles), or name the fields to keep with --features."
     )
     return [Finding("leak", used[0], n_rows, message)]
 
-# %% ../../nbs/source/diagnostics/09_diagnosis.ipynb #dc7d851e
+# %% ../../nbs/source/diagnostics/09_diagnosis.ipynb #6683d90c
 class Examination(NamedTuple):
     findings: list[Finding]
     profiles: list[Profile]
@@ -84,7 +84,7 @@ def examine(
     features: Features, training: TrainingTable, matrix: np.ndarray, sd_fields: Iterable[str] = ()
 ) -> Examination:
     """`matrix` is the encoded table, with nothing in it that knows its own row's label."""
-    blocks, profiles, findings = training.blocks, [], []
+    blocks, profiles, findings = training.blocks, [], list[Finding]()
     for kind in _PROFILES.values():
         if columns := _columns_for(kind, features):
             with np.errstate(all="ignore"):

@@ -270,7 +270,7 @@ def _swaps(then: np.ndarray, now: np.ndarray, n_rows: np.ndarray) -> Iterator[tu
         ):
             yield int(moved[i]), int(moved[j])
 
-# %% ../../nbs/source/diagnostics/06_numbers.ipynb #7a8afa9f
+# %% ../../nbs/source/diagnostics/06_numbers.ipynb #983b0e1a
 @dataclass(frozen=True, eq=False)
 class NumberProfile(Profile):
     quantiles: np.ndarray
@@ -331,7 +331,7 @@ class NumberProfile(Profile):
                 )
                 yield Finding("swapped", first, later.n_rows, message)
                 is_open[[i, j]] = False
-        for i in np.flatnonzero(is_open & self._suspects(now)):
+        for i in np.flatnonzero(is_open & self._suspects(now)).tolist():
             old, new = (_Summary(*(field[i] for field in each)) for each in (then, now))
             worth, is_trend = (n_now[i], n_then[i]), self.correlations[i, 1] > 0.8
             yield from _change(columns[i], values[i], old, new, worth, later, is_trend)

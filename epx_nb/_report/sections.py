@@ -28,8 +28,8 @@ from .._metrics.blocks import Blocks
 from .._metrics.metric import as_metric
 from .._plots.ranking_plots import reliability_table
 from .escaping import printable
-from .wording import METRICS, shortlist_rows
-from ..metrics import block_scores, shortlist_table
+from .wording import shortlist_rows
+from ..metrics import shortlist_table
 from ..plots import plot_column_importance, plot_hit_curves, plot_merge_tree, plot_reliability
 
 # %% ../../nbs/source/report/03_sections.ipynb #421e72cd

@@ -18,7 +18,7 @@ from .._metrics.blocks import Blocks
 from .._metrics.metric import as_metrics, score_by_block
 from .wording import METRICS, model_name
 
-# %% ../../nbs/source/report/04_verdict.ipynb #0dc90049
+# %% ../../nbs/source/report/04_verdict.ipynb #b637f4ba
 class Lead(NamedTuple):
     """The model's APR minus a baseline's."""
 
@@ -34,7 +34,7 @@ def in_words(over_chance: Lead, over_column: Lead | None, column: str = "the bes
     if over_column is None:
         return f"The model is {'' if over_chance.is_clear else 'not clearly '}better than chance."
     if not over_chance.is_clear and not over_column.is_clear:
-        return f"The model clearly beats neither chance nor sorting by {column}."
+        return f"The model beats neither chance nor sorting by {column}."
     if not over_chance.is_clear:
         return "The model is not clearly better than chance."
     if over_column.is_clear:
