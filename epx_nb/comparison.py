@@ -42,7 +42,7 @@ from .metrics import Metric, block_scores
 
 _BASELINE = "logistic regression"
 
-# %% ../nbs/source/evaluation/01_comparison.ipynb #7b282934
+# %% ../nbs/source/evaluation/01_comparison.ipynb #1561f60b
 def _mean_and_error(by_block: pd.DataFrame) -> pd.DataFrame:
     by_model = by_block.drop(columns=["rows", "positives"]).groupby("model", sort=False)
     table = by_model.agg(["mean", "sem"])
@@ -94,7 +94,7 @@ class Comparison:
     folds: np.ndarray  # the outer fold of each row
     seconds: dict[str, float] = field(default_factory=dict)
     by_scaffold: bool = False
-    findings: pd.DataFrame = field(default_factory=lambda: findings_table([]))
+    findings: pd.DataFrame | None = None  # None in a dump from a release that had none
 
     @property
     def scores(self) -> pd.DataFrame:

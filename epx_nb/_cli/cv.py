@@ -136,7 +136,7 @@ def _table_and_splits(arguments: Namespace, model: Any) -> tuple[Any, Any]:
     n_folds = arguments.folds if type(arguments.folds) is int or values.nunique() > 12 else 12
     return table, splits_by_value(values, table.groups, n_folds, arguments.forward, column)
 
-# %% ../../nbs/source/cli/08_cv.ipynb #d9d10103
+# %% ../../nbs/source/cli/08_cv.ipynb #662db5d9
 def _show_notes(result: Comparison, table: Any, is_forward: bool) -> None:
     by_block = result.block_scores.loc[result.predictions.columns[0]]
     if is_forward and (untested := ((result.folds < 0) & (table.target >= 0)).sum()):
@@ -216,7 +216,7 @@ def run_cv(arguments: Namespace) -> None:
             _as_json(
                 result,
                 baselines=baselines.to_dict("index"),
-                findings=result.findings.to_dict("records"),
+                findings=[] if result.findings is None else result.findings.to_dict("records"),
                 **(compared if arguments.compare else {}),
                 **({"by_scaffold": True} if result.by_scaffold else {}),
             )
