@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Request', 'to_table']
 
-# %% ../../nbs/source/tables/08_table.ipynb #5a86fbb3
+# %% ../../nbs/source/tables/08_table.ipynb #7488645e
 import warnings
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -15,12 +15,13 @@ import numpy as np
 import pandas as pd
 from sklearn.utils import Bunch
 
-from .._columns.dates import TimeColumn
+from .._columns.dates import TimeColumn, as_serials, is_serial, is_written_date
+from .._columns.numbers import NumberColumn
 from .._fitted import FittedModel, find_fitted
 from .._metrics.blocks import as_grades
 from .._storage.layout import Layout
 from .date_orders import DateOrders
-from .grid import NO_HEADER_ADVICE, Expected, Grid, is_number
+from .grid import HEAD_ROWS, NO_HEADER_ADVICE, Expected, Grid, is_number
 from .molecule_files import molecule_column, rename_molecule_column
 from epx_nb._tables.parsing import (
     Conventions,
@@ -146,7 +147,7 @@ class Request:
         remembered = of_model | (self.known.date_orders or {})
         return Conventions(self.known.decimal, DateOrders(remembered, of_model))
 
-# %% ../../nbs/source/tables/08_table.ipynb #c3a1c3a5
+# %% ../../nbs/source/tables/08_table.ipynb #7ac609bd
 def _set_unique_text_aside(grid: Grid, layout: Layout, kinds: dict[str, str]) -> None:
     if unique := [name for name, kind in kinds.items() if kind == "unused"]:
         if len(unique) == len(kinds):
@@ -189,6 +190,21 @@ def _warn_of_fields(grid: Grid, features: list[str], kinds: dict[str, str]) -> N
         )
 
 
+def _dates_for_serials(grid: Grid, like: Any) -> list[str]:
+    """The columns that hold dates here, and a spreadsheet's serial numbers in the training file."""
+    if (fitted := find_fitted(like)) is None:
+        return []
+    names = []
+    for column in fitted.features.encoder.columns:
+        name = fitted.features.name(column.position)
+        if type(column) is NumberColumn and is_serial(str(column.median)) and name in grid.columns:
+            cells = [cell for cell in grid.text(name)[:HEAD_ROWS].to_pylist() if cell]
+            if sum(map(is_written_date, cells)) > 0.9 * len(cells):
+                names.append(name)
+                grid.notes.append(f"the model took {name!r} as a spreadsheet's numbers for dates")
+    return names
+
+
 def _read_features(
     grid: Grid,
     layout: Layout,
@@ -199,7 +215,10 @@ def _read_features(
     names = request.known.features or layout.features
     pairs = zip(names, layout.features, strict=True)
     own = replace(grid, columns={name: grid.columns[found] for name, found in pairs})
-    frame, kinds = to_frame(own, stated, conventions)
+    dated = _dates_for_serials(own, request.like)
+    frame, kinds = to_frame(own, stated | dict.fromkeys(dated, "time"), conventions)
+    for name in dated:
+        frame[name], kinds[name] = as_serials(frame[name]), "number"
     if request.like is None:
         _set_unique_text_aside(grid, layout, kinds)
         frame = frame[layout.features]
