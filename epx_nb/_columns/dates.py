@@ -6,7 +6,7 @@
 __all__ = ['DATE_ORDERS', 'as_days', 'is_serial', 'is_written_date', 'readings', 'count_orders', 'choose_order', 'in_order',
            'find_date_format', 'TimeColumn', 'as_serials']
 
-# %% ../../nbs/source/columns/04_dates.ipynb #400eccb5
+# %% ../../nbs/source/columns/04_dates.ipynb #60de5a78
 import re
 import warnings
 from collections import Counter
@@ -14,6 +14,7 @@ from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
+from functools import lru_cache
 from typing import Any, Self
 
 import numpy as np
@@ -72,7 +73,7 @@ def as_days(
     is_text = np.isnan(days) & ~np.array([is_missing(level) for level in levels])
     return days[codes], np.array(levels, dtype=object)[codes[is_text[codes]]]
 
-# %% ../../nbs/source/columns/04_dates.ipynb #5e22ed37
+# %% ../../nbs/source/columns/04_dates.ipynb #26528882
 DATE_ORDERS = {"mdy": "month first", "dmy": "day first", "ymd": "year first"}
 _MONTH_NAMES = [  # English, German, French, Spanish, Italian, Dutch and Portuguese
     "january januar jänner janvier enero gennaio januari janeiro",
@@ -95,12 +96,14 @@ _MONTHS = {
     for length in (3, 4, None)
     if name[:length] != "jui"  # June or July
 }
-_TIME = r"(?:[ T,:]+(\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))? ?([AP]M)? ?(?:Z|UTC|GMT)?([-+][\d:]+)?)?"
+_TIME = re.compile(
+    r"(?i)[ T,:]+(\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))?\s?([AP]M)? ?(?:Z|UTC|GMT)?([-+][\d:]+)?$"
+)
 _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*[.,]* )?"
 _DAY, _YEAR = r"(?P<d>\d\d?)(?:st|nd|rd|th|\.)?", r"(?P<y>\d{4}|\d\d)"
 _MONTH = r"(?P<m>[^\W\d_]{3,10})\.?"
 _SPELLINGS = [
-    re.compile(f"(?i){_WEEKDAY}{spelling}{_TIME}")
+    re.compile(f"(?i){_WEEKDAY}{spelling}")
     for spelling in [
         r"(?P<a>\d\d?)[-/.] ?(?P<b>\d\d?)[-/.] ?(?P<y>\d{4})",
         r"(?P<a>\d\d?)/(?P<b>\d\d?)/(?P<y>\d\d)",
@@ -115,18 +118,34 @@ _SPELLINGS = [
 ]
 _SERIAL = re.compile(r"[1-7]\d{4}([.,]\d+)?")
 
-# %% ../../nbs/source/columns/04_dates.ipynb #c6cf60a3
-def _iso(year: str, month: str, day: str, clock: str) -> str | None:
+# %% ../../nbs/source/columns/04_dates.ipynb #c097c8df
+def _iso(year: str, month: str, day: str) -> str | None:
     century = 0 if len(year) == 4 else 2000 if int(year) < 50 else 1900
     with suppress(ValueError):
         date = datetime(int(year) + century, int(_MONTHS.get(month.lower(), month)), int(day))
-        return date.date().isoformat() + clock
+        return date.date().isoformat()
     return None
 
 
-def _clock(hour: str | None, minute: str, second: str, half: str, offset: str) -> str:
-    if hour is None:
-        return ""
+@lru_cache(2**14)  # a column of times has far fewer days
+def _days_meant(text: str) -> dict[str, str]:
+    text = " ".join(text.split())
+    if not (match := next(filter(None, (each.fullmatch(text) for each in _SPELLINGS)), None)):
+        return {}
+    parts = match.groupdict()
+    if "m" in parts:
+        found = {"": _iso(parts["y"], parts["m"], parts.get("d", "1"))}
+    else:
+        a, b, year = parts["a"], parts["b"], parts["y"]
+        found = {"mdy": _iso(year, a, b), "dmy": _iso(year, b, a)}
+        if len(year) == len(a) == 2:
+            found["ymd"] = _iso(a, b, year)
+        if len(set(found.values())) == 1:
+            found = {"": found["mdy"]}
+    return {order: date for order, date in found.items() if date}
+
+
+def _clock(hour: str, minute: str, second: str, half: str, offset: str) -> str:
     hours = int(hour) % 12 + 12 * (half.upper() == "PM") if half else int(hour)
     return f" {hours:02}:{minute}:{second or '00'}{offset or ''}"
 
@@ -147,20 +166,11 @@ def readings(text: str) -> dict[str, str]:
     if is_serial(text):
         seconds = round(float(text.replace(",", ".")) * 86_400)
         return {"": str(datetime(1899, 12, 30) + timedelta(seconds=seconds))}
-    text = " ".join(text.split())
-    if not (match := next(filter(None, (each.fullmatch(text) for each in _SPELLINGS)), None)):
+    time = _TIME.search(text, 0, 80)
+    day, clock = (text[: time.start()], _clock(*time.groups())) if time else (text, "")
+    if len(text) > 80 or not day[-1:].isdigit():
         return {}
-    parts, clock = match.groupdict(), _clock(*match.groups()[-5:])
-    if "m" in parts:
-        found = {"": _iso(parts["y"], parts["m"], parts.get("d", "1"), clock)}
-    else:
-        a, b, year = parts["a"], parts["b"], parts["y"]
-        found = {"mdy": _iso(year, a, b, clock), "dmy": _iso(year, b, a, clock)}
-        if len(year) == len(a) == 2:
-            found["ymd"] = _iso(a, b, year, clock)
-        if len(set(found.values())) == 1:
-            found = {"": found["mdy"]}
-    return {order: date for order, date in found.items() if date}
+    return {order: date + clock for order, date in _days_meant(day).items()}
 
 # %% ../../nbs/source/columns/04_dates.ipynb #b0ac46e6
 def count_orders(texts: Iterable[str], n_rows: Iterable[int]) -> Counter[str]:

@@ -176,7 +176,7 @@ class _Text:
         levels = pd.Categorical([level or None for level in self.levels.to_pylist()])
         return levels.take(self.codes)
 
-# %% ../../nbs/source/tables/02_parsing.ipynb #7506902f
+# %% ../../nbs/source/tables/02_parsing.ipynb #4a1af7ce
 def _read_text(text: _Text, kind: str | None, decimal: str, errors: list[str]) -> tuple[Any, str]:
     if kind is None and pa.types.is_dictionary(text.grid.columns[text.name].type):
         kind = column_kind(pd.Series(text.as_category()))
@@ -190,7 +190,9 @@ def _read_text(text: _Text, kind: str | None, decimal: str, errors: list[str]) -
 
 def holds_padded_codes(grid: Grid, name: str) -> bool:
     cells = grid.columns[name]
-    if not _is_text(cells) or not pc.any(pc.match_substring_regex(cells, r"^0\d+$")).as_py():
+    if not _is_text(cells) or pc.any(pc.match_substring_regex(cells[:HEAD_ROWS], r"\.\d")).as_py():
+        return False
+    if not pc.any(pc.match_substring_regex(cells, r"^0\d+$")).as_py():
         return False
     return are_padded_codes(grid.text(name).unique().to_pylist())
 

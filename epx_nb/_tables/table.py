@@ -147,7 +147,7 @@ class Request:
         remembered = of_model | (self.known.date_orders or {})
         return Conventions(self.known.decimal, DateOrders(remembered, of_model))
 
-# %% ../../nbs/source/tables/08_table.ipynb #7ac609bd
+# %% ../../nbs/source/tables/08_table.ipynb #42cbb0c6
 def _set_unique_text_aside(grid: Grid, layout: Layout, kinds: dict[str, str]) -> None:
     if unique := [name for name, kind in kinds.items() if kind == "unused"]:
         if len(unique) == len(kinds):
@@ -178,16 +178,6 @@ def _stated_kinds(
         )
     stated |= {name: "category" for name in marked + grid.categorical if name in stated}
     return stated | molecule_column(grid, smiles, [name for name in stated if name not in marked])
-
-
-def _warn_of_fields(grid: Grid, features: list[str], kinds: dict[str, str]) -> None:
-    if grid.title and (fields := [name for name in features if kinds[name] != "molecule"]):
-        warnings.warn(
-            f"{grid.source}: the fields {listing(fields)} become features beside the structures. "
-            "A measured result would give the label away, and later files will need each of them. "
-            "To use the structures alone, give --features smiles",
-            stacklevel=4,
-        )
 
 
 def _dates_for_serials(grid: Grid, like: Any) -> list[str]:
@@ -222,8 +212,6 @@ def _read_features(
     if request.like is None:
         _set_unique_text_aside(grid, layout, kinds)
         frame = frame[layout.features]
-        if not request.features:
-            _warn_of_fields(grid, layout.features, kinds)
     if not request.allow_missing:
         refuse_gaps(own, frame)
     if not request.known.features:
