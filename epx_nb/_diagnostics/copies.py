@@ -23,7 +23,7 @@ def _quarter_hashes(matrix: np.ndarray) -> np.ndarray:
         parts[j * len(parts) // n_columns] += (bits ^ (bits >> np.uint64(32))) * factors[j]
     return parts
 
-# %% ../../nbs/source/diagnostics/03_copies.ipynb #37250811
+# %% ../../nbs/source/diagnostics/03_copies.ipynb #7f1b2698
 _MOST_COLUMNS = 200  # enough to show that a row is unlikely
 
 
@@ -31,8 +31,8 @@ def _is_fine_grained(parts: np.ndarray) -> bool:
     if len(parts) == 1:
         return True
     whole = parts.sum(axis=0)
-    near = [pd.Series(whole - part).duplicated(keep=False).to_numpy() for part in parts]
-    return bool(np.any(near, axis=0).mean() < 0.5)
+    near = [pd.Series(whole - part).duplicated(keep=False).mean() for part in parts]
+    return bool(np.median(near) < 0.15)
 
 
 def _are_unlikely(matrix: np.ndarray, rows: np.ndarray, sizes: np.ndarray) -> np.ndarray:
