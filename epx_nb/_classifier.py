@@ -51,7 +51,7 @@ def _gather(
         median_row=median_row,
     )
 
-# %% ../nbs/method/08_classifier.ipynb #bd8127af
+# %% ../nbs/method/08_classifier.ipynb #e6e0fede
 class EPXClassifier(EPXEstimator[FittedClassifier], ClassifierMixin, BaseEstimator):
     """Ensembles of phalanxes across assessment metrics, for ranking a rare class.
 
@@ -99,10 +99,13 @@ class EPXClassifier(EPXEstimator[FittedClassifier], ClassifierMixin, BaseEstimat
     random_state : int, generator or None
         Seeds the folds, the random rankings and the estimator.
     categorical : column names or positions, or None
-        Columns of number codes, to be read as categories. Text and pandas categories always are.
+        Columns of number codes, to be read as categories. Pandas categories always are.
     smiles : column name or position, False or None
         The column of molecules, whose descriptors become features. By default one named "smiles",
         in any letter case. A row with no valid structure gets NaN for a score. Needs RDKit.
+    text : column names or positions, False or None
+        The columns of free text, whose words become features. By default they are found, and
+        False is none. A tuple of two in the list names columns whose similarity is a feature.
 
     Attributes
     ----------
@@ -168,6 +171,7 @@ class EPXClassifier(EPXEstimator[FittedClassifier], ClassifierMixin, BaseEstimat
         random_state: Any = None,
         categorical: Any = None,
         smiles: Any = None,
+        text: Any = None,
     ) -> None:
         self.metrics = metrics
         self.estimator = estimator
@@ -186,6 +190,7 @@ class EPXClassifier(EPXEstimator[FittedClassifier], ClassifierMixin, BaseEstimat
         self.random_state = random_state
         self.categorical = categorical
         self.smiles = smiles
+        self.text = text
 
     def _formation_settings(self) -> FormationSettings:
         names = [field.name for field in fields(FormationSettings)]

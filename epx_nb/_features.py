@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['column_names_of', 'all_names', 'Rows', 'Features']
 
-# %% ../nbs/source/estimator/00_features.ipynb #808b6ce1
+# %% ../nbs/source/estimator/00_features.ipynb #82ef1446
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -16,8 +16,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ._columns.cells import as_table
-from ._columns.encoder import Encoder, name_of
-from ._columns.interface import DescribedColumn
+from ._columns.encoder import Encoder
+from ._columns.interface import DescribedColumn, name_of
 from ._metrics.blocks import number_blocks
 from ._storage.values import require
 
@@ -60,7 +60,7 @@ class Rows(NamedTuple):
         spread[self.is_scored] = values
         return spread
 
-# %% ../nbs/source/estimator/00_features.ipynb #0d537b70
+# %% ../nbs/source/estimator/00_features.ipynb #f24d8e81
 @dataclass(frozen=True, eq=False)
 class Features:
     n_columns: int  # the user's own, used or not
@@ -82,8 +82,8 @@ class Features:
     @property
     def kinds(self) -> dict[Any, str]:
         """The kind of each of the user's columns, by name or else by position."""
-        columns: list[Any] = [*self.encoder.columns, *filter(None, [self.described])]
-        kinds = {self.name(c.position): c.kind for c in columns if c.position < self.n_columns}
+        found = self.encoder.kinds | {c.position: c.kind for c in filter(None, [self.described])}
+        kinds = {self.name(j): kind for j, kind in found.items() if j < self.n_columns}
         return dict.fromkeys(self.column_names or (), "unused") | kinds
 
     @property

@@ -32,7 +32,7 @@ from .._storage.values import UnstorableError
 
 Fitted = TypeVar("Fitted", bound=FittedModel)
 
-# %% ../../nbs/source/estimator/04_base.ipynb #5aa209ec
+# %% ../../nbs/source/estimator/04_base.ipynb #fb7e42ba
 class EPXEstimator(BaseEstimator, ABC, Generic[Fitted]):
     """Holds a fitted model. A subclass has the settings, and says how to fit one."""
 
@@ -46,6 +46,7 @@ class EPXEstimator(BaseEstimator, ABC, Generic[Fitted]):
     # A dump is restored without the constructor, so a newer setting needs a default here.
     categorical: Any = None
     smiles: Any = None
+    text: Any = None
     backend: str = "multiprocess"
     checkpoint: Any = None
 
@@ -89,6 +90,7 @@ class EPXEstimator(BaseEstimator, ABC, Generic[Fitted]):
                 pos_label=self.pos_label,
                 categorical=self.categorical,
                 smiles=self.smiles,
+                text=self.text,
                 n_jobs=self.n_jobs,
                 verbose=self.verbose,
             )

@@ -6,7 +6,7 @@
 __all__ = ['check_labels', 'check_classes', 'training_blocks', 'fold_blocks', 'Learnable', 'learnable_rows', 'TrainingData',
            'check_training_data']
 
-# %% ../../nbs/source/estimator/02_training.ipynb #ee14b284
+# %% ../../nbs/source/estimator/02_training.ipynb #dbf05bad
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from numbers import Integral
@@ -20,7 +20,7 @@ from sklearn.utils.validation import column_or_1d
 
 from .._columns.cells import as_table, columns_in_use
 from .._columns.cross_fitting import cross_fitted, fold_versions, inner_folds
-from .._columns.encoder import described_column, fit_encoder
+from .._columns.encoder import described_column, encode_training
 from epx_nb._columns.interface import (
     FILLED,
     Described,
@@ -194,7 +194,7 @@ class TrainingData:
             "row_hashes": self.in_input_order(self.hashes, 0),
         }
 
-# %% ../../nbs/source/estimator/02_training.ipynb #5f0b5eb1
+# %% ../../nbs/source/estimator/02_training.ipynb #686c3dcf
 _MIN_FAMILIES = 20  # with a positive; fewer would make very uneven folds
 
 
@@ -208,6 +208,7 @@ def check_training_data(
     pos_label: Any = None,
     categorical: Any = None,
     smiles: Any = None,
+    text: Any = None,
     n_jobs: int | None = None,
     verbose: bool = False,
 ) -> TrainingData:
@@ -228,17 +229,17 @@ def check_training_data(
             for_folds = family_blocks(described.families, positive, _MIN_FAMILIES) or for_folds
 
     names = all_names(n_columns, column_names, column)
-    encoder = fit_encoder(
+    encoder, matrix, label_encodings = encode_training(
         table,
         learnable.positions,
         blocks,
         needs,
+        text=text,
         categorical=categorical,
         names=names,
         rows=np.flatnonzero(is_labelled),
         n_own=n_columns,
     )
-    matrix = encoder.transform(table, names)
     return TrainingData(
         features=Features(n_columns, column_names, encoder, column),
         classes=classes,
@@ -251,5 +252,5 @@ def check_training_data(
         fold_blocks=for_folds,
         metrics=guiding,
         units=encoder.units,
-        label_encodings=encoder.label_encodings(table, blocks),
+        label_encodings=label_encodings,
     )

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['BOOSTING', 'Encoded', 'logistic_regression', 'tree_peers']
 
-# %% ../../nbs/source/evaluation/03_peers.ipynb #45f62879
+# %% ../../nbs/source/evaluation/03_peers.ipynb #6bbb873e
 import warnings
 from contextlib import suppress
 from typing import Any, Self
@@ -19,13 +19,13 @@ from sklearn.preprocessing import StandardScaler
 
 from .._columns.cells import as_table
 from .._columns.cross_fitting import cross_fitted, inner_folds
-from .._columns.encoder import fit_encoder
+from .._columns.encoder import encode_training
 from .._columns.interface import FILLED, WITH_MISSING, Needs
 from .._estimator.training import learnable_rows
 from .._metrics.blocks import Blocks, is_positive, number_blocks
 from .._ranking.trees import import_lightgbm
 
-# %% ../../nbs/source/evaluation/03_peers.ipynb #c0fdda05
+# %% ../../nbs/source/evaluation/03_peers.ipynb #ca27d1ad
 class Encoded(ClassifierMixin, BaseEstimator):
     def __init__(
         self,
@@ -34,8 +34,9 @@ class Encoded(ClassifierMixin, BaseEstimator):
         categorical: Any = None,
         smiles: Any = None,
         pos_label: Any = None,
+        text: Any = None,
     ):
-        self.learner, self.needs = learner, needs
+        self.learner, self.needs, self.text = learner, needs, text
         self.categorical, self.smiles, self.pos_label = categorical, smiles, pos_label
 
     def fit(self, X: Any, y: np.ndarray, groups: Any = None) -> Self:
@@ -55,11 +56,12 @@ class Encoded(ClassifierMixin, BaseEstimator):
             rows = learnable_rows(as_table(X), y, self.smiles, None, False)
             table, self.described_ = rows.table, rows.column
             names = list(getattr(table, "columns", []))
-            self.encoder_ = fit_encoder(
-                table, rows.positions, blocks, self.needs, categorical=self.categorical, names=names
+            stated = {"categorical": self.categorical, "text": self.text}
+            self.encoder_, matrix, label_encodings = encode_training(
+                table, rows.positions, blocks, self.needs, names=names, **stated
             )
-        matrix = np.require(self.encode(X), requirements=["W", "O"])
-        for column, encode in self.encoder_.label_encodings(table, blocks).items():
+        matrix = np.require(matrix, requirements=["W", "O"])
+        for column, encode in label_encodings.items():
             matrix[:, column] = cross_fitted(encode, np.arange(len(y)), inner_folds(blocks.block))
         return matrix
 
@@ -70,15 +72,16 @@ class Encoded(ClassifierMixin, BaseEstimator):
                 table = self.described_.describe(table, "", None, False).table
             return self.encoder_.transform(table)
 
-# %% ../../nbs/source/evaluation/03_peers.ipynb #6fa8d600
-def logistic_regression(categorical: Any = None, smiles: Any = False) -> Encoded:
+# %% ../../nbs/source/evaluation/03_peers.ipynb #7718f9ee
+def logistic_regression(categorical: Any = None, smiles: Any = False, text: Any = None) -> Encoded:
     if smiles is False:
         regression = LogisticRegression(C=1e6, solver="newton-cholesky")
     else:
         regression = LogisticRegression(C=0.001, max_iter=500)
-    return Encoded(make_pipeline(StandardScaler(), regression), FILLED, categorical, smiles)
+    learner = make_pipeline(StandardScaler(), regression)
+    return Encoded(learner, FILLED, categorical, smiles, text=text)
 
-# %% ../../nbs/source/evaluation/03_peers.ipynb #1da3e012
+# %% ../../nbs/source/evaluation/03_peers.ipynb #8532684a
 BOOSTING: dict[str, Any] = {
     "n_estimators": 500,
     "learning_rate": 0.03,
@@ -92,7 +95,9 @@ BOOSTING: dict[str, Any] = {
 }
 
 
-def tree_peers(categorical: Any, smiles: Any, n_threads: int, seed: int) -> dict[str, Encoded]:
+def tree_peers(
+    categorical: Any, smiles: Any, n_threads: int, seed: int, text: Any = None
+) -> dict[str, Encoded]:
     shared = {"n_jobs": n_threads, "random_state": seed % 2**31}
     learners = {
         "LightGBM": import_lightgbm().LGBMClassifier(**BOOSTING, **shared),
@@ -104,6 +109,6 @@ def tree_peers(categorical: Any, smiles: Any, n_threads: int, seed: int) -> dict
         quiet = {"verbose": 0, "allow_writing_files": False}
         learners["CatBoost"] = CatBoostClassifier(thread_count=n_threads, random_seed=seed, **quiet)
     return {
-        name: Encoded(learner, WITH_MISSING, categorical, smiles)
+        name: Encoded(learner, WITH_MISSING, categorical, smiles, text=text)
         for name, learner in learners.items()
     }
