@@ -6,15 +6,13 @@
 __all__ = ['STORED_COLUMNS', 'column_kind', 'described_column', 'Encoder', 'marked_columns', 'fit_encoder', 'EncodedTraining',
            'encode_training']
 
-# %% ../../nbs/source/columns/07_encoder.ipynb #5a8ac603
+# %% ../../nbs/source/columns/07_encoder.ipynb #c5877f6e
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
-from .text.columns import TextColumns, TextRows, TrainingText, fit_text
-from .text.recognition import holds_strings, holds_text, stated_text
 
 from .categories import CategoryColumn
 from .cells import Cells, as_matrix, each_column, position_of
@@ -32,6 +30,8 @@ from epx_nb._columns.interface import (
 )
 from .molecules import MoleculeColumn
 from .numbers import NumberColumn
+from .text.columns import TextColumns, TextRows, TrainingText, fit_text
+from .text.recognition import holds_strings, holds_text, stated_text
 from .._metrics.blocks import Blocks
 from .._storage.values import Kind, instance_of, require
 
@@ -49,12 +49,12 @@ def column_kind(cells: Cells, may_be_text: bool = True) -> str:
 def described_column(table: Any, smiles: Any) -> DescribedColumn | None:
     return MoleculeColumn.find(table, smiles)
 
-# %% ../../nbs/source/columns/07_encoder.ipynb #aadef4aa
+# %% ../../nbs/source/columns/07_encoder.ipynb #8dbe7c47
 @dataclass(frozen=True, eq=False)
 class Encoder:
     columns: list[Column]  # by position
     needs: Needs
-    text: TextColumns | None = None
+    text: TextColumns | None = field(default=None, kw_only=True)
 
     is_learned: ClassVar[bool] = True  # from a training table, so that a model file must keep it
 
@@ -129,7 +129,7 @@ class Encoder:
     def from_stored(cls, columns: list[Any], text: Any = None, **needs: bool) -> Self:
         require(all(isinstance(column, Column) for column in columns), "a column is damaged")
         require(isinstance(text, TextColumns | None), "the text is damaged")
-        encoder = cls(columns, Needs(*(needs[name] for name in _STORED_NEEDS)), text)
+        encoder = cls(columns, Needs(*(needs[name] for name in _STORED_NEEDS)), text=text)
         own = [column.position for column in columns]
         positions = own + (text.positions if text else [])
         require(all(type(position) is int for position in positions), "a column has no position")
@@ -141,7 +141,7 @@ class Encoder:
 
 _STORED_NEEDS = "fill_gaps", "mark_gaps", "compress"  # their names in a model file
 
-# %% ../../nbs/source/columns/07_encoder.ipynb #7e8018e9
+# %% ../../nbs/source/columns/07_encoder.ipynb #56d73538
 _UNUSED = "Text that differs in nearly every row is set aside: {}. To use its words, set text=."
 
 
@@ -188,7 +188,7 @@ def fit_encoder(
             "To use a column's words, set text=."
         )
     warn_of_notes(unused + notes)
-    return Encoder(columns, needs, text)
+    return Encoder(columns, needs, text=text)
 
 # %% ../../nbs/source/columns/07_encoder.ipynb #3cb395cb
 def _fit_text(

@@ -13,12 +13,12 @@ from functools import partial
 from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
-from .regression import Coefficients, Design, fit_coefficients
-from .similarity import MEASURES, find_pairs, is_query, similarities
-from .words import MAX_TERMS, Lexicon, Texts, Vectors, Vocabulary, read_texts
 
 from ..cells import each_column
 from ..interface import LabelEncoding, Needs, Note, name_of
+from .regression import Coefficients, Design, fit_coefficients
+from .similarity import MEASURES, find_pairs, is_query, similarities
+from .words import MAX_TERMS, Lexicon, Texts, Vectors, Vocabulary, read_texts
 from ..._metrics.blocks import Blocks
 from ..._parallel.workers import one_thread
 from ..._storage.values import require

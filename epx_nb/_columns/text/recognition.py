@@ -10,7 +10,6 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 import pandas as pd
-from .words import UNSPACED, evenly, words_of
 
 from epx_nb._columns.cells import (
     Cells,
@@ -20,6 +19,7 @@ from epx_nb._columns.cells import (
     is_numeric,
     position_of,
 )
+from .words import UNSPACED, evenly, words_of
 
 
 def _spaced_words(text: str) -> list[str]:

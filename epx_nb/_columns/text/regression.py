@@ -10,10 +10,10 @@ from collections.abc import Sequence
 from typing import NamedTuple, Self
 
 import numpy as np
-from .words import Lexicon, Vectors, evenly
 from scipy import sparse
 from scipy.sparse.linalg import LinearOperator, cg
 
+from .words import Lexicon, Vectors, evenly
 from ..._metrics.blocks import Blocks
 
 # %% ../../../nbs/source/columns/text/03_regression.ipynb #68b39c2b

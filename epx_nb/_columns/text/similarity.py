@@ -10,8 +10,9 @@ from collections.abc import Mapping, Sequence
 from itertools import combinations
 
 import numpy as np
-from .words import Vectors, evenly
 from scipy import sparse
+
+from .words import Vectors, evenly
 
 MEASURES = "spelling", "terms", "query covered", "candidate covered"
 
