@@ -5,8 +5,9 @@
 # %% auto #0
 __all__ = ['by_position', 'explanation', 'reasons', 'chord_slope']
 
-# %% ../nbs/source/evaluation/04_explanations.ipynb #c2a21c8d
+# %% ../nbs/source/evaluation/04_explanations.ipynb #d9f9a574
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,20 +15,31 @@ import pandas as pd
 from scipy import sparse
 
 from ._columns.cells import each_column
-from ._features import Rows
+from ._columns.text.reasons import text_reasons
+from ._features import Features, Rows
 from ._fitted import FittedModel
 from ._metrics.scorers import take_rows
 
-# %% ../nbs/source/evaluation/04_explanations.ipynb #d853f9fa
+# %% ../nbs/source/evaluation/04_explanations.ipynb #9aa9ab28
+def _contributions(
+    model: FittedModel, rows: Rows, chosen: np.ndarray | slice
+) -> tuple[float, np.ndarray]:
+    if not len(rows.block[chosen]):
+        return np.nan, np.empty((0, model.features.encoder.width))
+    return model.contributions(rows, chosen)
+
+
+def _added_up(features: Features, terms: np.ndarray) -> pd.DataFrame:
+    positions, firsts = np.unique(features.encoder.owners, return_index=True)
+    return pd.DataFrame(np.add.reduceat(terms, firsts, axis=1), columns=positions)
+
+
 def by_position(
     model: FittedModel, rows: Rows, chosen: np.ndarray | slice
 ) -> tuple[float, pd.DataFrame]:
     """The base, and the contributions of each column that is used, for the `chosen` rows."""
-    positions, firsts = np.unique(model.features.encoder.owners, return_index=True)
-    if not len(rows.block[chosen]):
-        return np.nan, pd.DataFrame(columns=positions, dtype=float)
-    base, terms = model.contributions(rows, chosen)
-    return base, pd.DataFrame(np.add.reduceat(terms, firsts, axis=1), columns=positions)
+    base, terms = _contributions(model, rows, chosen)
+    return base, _added_up(model.features, terms)
 
 # %% ../nbs/source/evaluation/04_explanations.ipynb #d16b8d15
 def explanation(model: FittedModel, rows: Rows, by_descriptor: bool) -> pd.DataFrame:
@@ -46,13 +58,30 @@ def explanation(model: FittedModel, rows: Rows, by_descriptor: bool) -> pd.DataF
         rows.spread(values), columns=["base", *(model.features.name(j) for j in listed)]
     )
 
-# %% ../nbs/source/evaluation/04_explanations.ipynb #715e11bc
+# %% ../nbs/source/evaluation/04_explanations.ipynb #2fe57851
 def _worded(cell: Any) -> str:
     if pd.isna(cell) or cell == "":
         return "is missing"
     if isinstance(cell, float | np.floating):
         return f"= {cell:.15g}" if cell % 1 == 0 else f"= {cell:.6g}"
     return f"= {cell}"
+
+
+def _name(features: Features, position: int) -> str:
+    return name if isinstance(name := features.name(position), str) else f"column {position + 1}"
+
+
+def _phrases(
+    features: Features, table: Any, terms: np.ndarray, positions: list[int]
+) -> dict[int, list[str]]:
+    """What to say of each row's cell, in the columns at `positions`."""
+    text, units, phrases = features.encoder.text, features.encoder.units, {}
+    if text and (own := {j: terms[:, units[j]] for j in positions if j in text.positions}):
+        phrases = text_reasons(text, text.read(table, (), []), own, partial(_name, features))
+    if others := [j for j in positions if j not in phrases]:
+        for j, cells in zip(others, each_column(table, others), strict=True):
+            phrases[j] = [_worded(cell) for cell in cells]
+    return phrases
 
 
 def reasons(model: FittedModel, rows: Rows, wanted: np.ndarray, n_reasons: int) -> list[list[str]]:
@@ -62,21 +91,18 @@ def reasons(model: FittedModel, rows: Rows, wanted: np.ndarray, n_reasons: int) 
         (rows.is_scored.cumsum() - 1)[wanted[is_scored]],
         [[""] * n_reasons for _ in wanted],
     )
-    _, parts = by_position(model, rows, chosen)
+    features, terms = model.features, _contributions(model, rows, chosen)[1]
+    parts = _added_up(features, terms)
     values, positions = parts.to_numpy(), parts.columns.to_numpy()
     largest = np.argsort(-np.abs(values), axis=1, kind="stable")[:, :n_reasons]
     needed, table = np.unique(positions[largest]).tolist(), take_rows(rows.table, chosen)
-    cells = dict(zip(needed, map(list, each_column(table, needed)), strict=True)) if needed else {}
-    names = {
-        j: name if isinstance(name := model.features.name(j), str) else f"column {j + 1}"
-        for j in needed
-    }
+    phrases = _phrases(features, table, terms, needed)
     for i, place in enumerate(np.flatnonzero(is_scored)):
         for k, (j, value) in enumerate(
             zip(positions[largest[i]], values[i, largest[i]], strict=True)
         ):
             if value:
-                worded[place][k] = f"{names[j]} {_worded(cells[j][i])} ({value:+.3g})"
+                worded[place][k] = f"{_name(features, int(j))} {phrases[j][i]} ({value:+.3g})"
     return worded
 
 # %% ../nbs/source/evaluation/04_explanations.ipynb #40e60e17

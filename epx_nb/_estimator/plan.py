@@ -81,11 +81,11 @@ def check_groups(
         raise ValueError("initial_groups lists only columns that have nothing to learn from.")
     return sorted(filter(None, kept))
 
-# %% ../../nbs/source/estimator/03_plan.ipynb #b80fdab1
+# %% ../../nbs/source/estimator/03_plan.ipynb #001ce911
 def starting_groups(listed: Any, data: TrainingData) -> list[Subset]:
     used = list(data.units)
     if isinstance(listed, Integral):
-        firsts = [unit[0] for unit in data.units.values()]  # none of these is made from labels
+        firsts = [unit[0] for unit in data.units.values()]  # a target encoding comes last
         matrix = data.matrix if len(firsts) == data.matrix.shape[1] else data.matrix[:, firsts]
         with one_thread():
             clusters = cluster_columns(matrix, listed)  # type: ignore[arg-type]

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['TextRows', 'TextColumns', 'TrainingText', 'fit_text']
 
-# %% ../../../nbs/source/columns/text/05_columns.ipynb #a1851a34
+# %% ../../../nbs/source/columns/text/05_columns.ipynb #d6fa0d17
 import hashlib
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -15,7 +15,7 @@ from typing import Any, ClassVar, NamedTuple, Self
 import numpy as np
 
 from ..cells import each_column
-from ..interface import LabelEncoding, Needs, Note, name_of
+from ..interface import LabelEncoding, Needs, Note, fewest_rows, name_of
 from .regression import Coefficients, Design, fit_coefficients
 from .similarity import MEASURES, find_pairs, is_query, similarities
 from .words import MAX_TERMS, Lexicon, Texts, Vectors, Vocabulary, read_texts
@@ -59,12 +59,13 @@ def _texts(
     columns = zip(positions, each_column(table, positions), strict=True)
     return {j: read_texts(cells, name_of(names, j), notes) for j, cells in columns}
 
-# %% ../../../nbs/source/columns/text/05_columns.ipynb #4c906d82
+# %% ../../../nbs/source/columns/text/05_columns.ipynb #4f084bfd
 @dataclass(frozen=True, eq=False)
 class TextColumns:
     positions: list[int]
     pairs: list[tuple[int, int]]  # the similarity is in the unit of the second
     scored: list[int]  # the positions that have a word score
+    marked: list[int]  # those that have an indicator of missing values
     lexicon: Lexicon
     coefficients: Coefficients | None  # None if every column is a query
 
@@ -74,10 +75,14 @@ class TextColumns:
     def partners(self, position: int) -> list[int]:
         return [first for first, second in self.pairs if second == position]
 
+    def has_length(self, position: int) -> bool:
+        return position not in self.scored or bool(self.partners(position))
+
     @property
     def widths(self) -> dict[int, int]:
         return {
-            j: 1 + len(MEASURES) * len(self.partners(j)) + (j in self.scored)
+            j: sum([j in self.marked, self.has_length(j), j in self.scored])
+            + len(MEASURES) * len(self.partners(j))
             for j in self.positions
         }
 
@@ -87,7 +92,12 @@ class TextColumns:
 
     def encode(self, rows: TextRows, needs: Needs) -> dict[int, np.ndarray]:
         """For each text column, an array of (rows, width)."""
-        parts = {j: [np.log1p(rows.n_words(j))] for j in self.positions}
+        parts = {}
+        for j in self.positions:
+            n_words = rows.n_words(j)
+            parts[j] = [n_words == 0] * (j in self.marked) + [np.log1p(n_words)] * self.has_length(
+                j
+            )
         for first, second in self.pairs:
             values = similarities(rows.vectors, rows.codes[first], rows.codes[second])
             parts[second].append(np.nan_to_num(values) if needs.fill_missing else values)
@@ -115,6 +125,7 @@ class TextColumns:
             "positions": self.positions,
             "pairs": self.pairs,
             "scored": self.scored,
+            "marked": self.marked,
             "terms": self.lexicon.terms.stored(),
             "ngrams": self.lexicon.ngrams.stored(),
             "coefficients": self.coefficients and self.coefficients._asdict(),
@@ -132,9 +143,11 @@ class TextColumns:
             is_whole = [each.shape for each in coefficients] == shapes
             are_numbers = all(np.isfinite(each).all() for each in coefficients)
             require(is_whole and are_numbers, "a word has no coefficient")
-        return cls(positions, pairs, scored, Lexicon(terms, ngrams), coefficients)
+        return cls(
+            positions, pairs, scored, list(fields["marked"]), Lexicon(terms, ngrams), coefficients
+        )
 
-# %% ../../../nbs/source/columns/text/05_columns.ipynb #a8f2cae6
+# %% ../../../nbs/source/columns/text/05_columns.ipynb #850e0072
 class TrainingText(NamedTuple):
     columns: TextColumns
     rows: TextRows
@@ -174,7 +187,9 @@ def fit_text(
     pairs = [(b, a) if b in queries else (a, b) for a, b in pairs]
     pairs = pairs or find_pairs(rows.vectors, rows.codes, positions, queries)
     scored = [j for j in positions if j not in queries]
-    columns = TextColumns(positions, pairs, scored, lexicon, None)
+    least = fewest_rows(len(blocks.block))
+    marked = [j for j in positions if (~texts[j].is_filled).sum() >= least]
+    columns = TextColumns(positions, pairs, scored, marked, lexicon, None)
     if not scored:
         return TrainingText(columns, rows, {})
     design = rows.design(scored)

@@ -44,7 +44,7 @@ def is_query(codes: np.ndarray, block: np.ndarray) -> bool:
     _, first, number = np.unique(block, return_index=True, return_inverse=True)
     return 1 < len(first) < len(block) and bool((codes == codes[first][number]).all())
 
-# %% ../../../nbs/source/columns/text/04_similarity.ipynb #9727558f
+# %% ../../../nbs/source/columns/text/04_similarity.ipynb #2880cad9
 _LEAST_EVIDENCE, _MAX_PARTNERS, _MAX_ROWS = 3.0, 3, 5000
 
 
@@ -55,6 +55,11 @@ def _evidence(vectors: Vectors, first: np.ndarray, second: np.ndarray) -> float:
         np.nan_to_num(_cosine(weights[first[rows]], weights[second[each]])) ** 2
         for each in (rows, others)
     )
+    shorter, longer = sorted(np.diff(weights.indptr)[each].mean() for each in (first, second))
+    filled = [each[np.diff(weights.indptr)[each] > 0] for each in (first, second)]
+    repeats = any(2 * len(np.unique(each)) < len(each) for each in filled)
+    if longer > 3 * shorter and not repeats and (own > shuffled).sum() > 3 * (own < shuffled).sum():
+        return 0.0
     return (own - shuffled).mean() * len(rows) ** 0.5 / max((own - shuffled).std(), 1e-12)
 
 

@@ -125,14 +125,16 @@ class Vocabulary:
         require(are_counts and type(n_texts) is int and n_texts >= 0, "a word has no count")
         return cls(terms, frequencies, n_texts)
 
-# %% ../../../nbs/source/columns/text/01_words.ipynb #fb9e6d76
+# %% ../../../nbs/source/columns/text/01_words.ipynb #30486ce7
 MAX_TERMS, _MAX_TEXTS = 100_000, 20_000
 _terms_of = CountVectorizer(
     tokenizer=words_of, token_pattern=None, lowercase=False, ngram_range=(1, 2)
 ).build_analyzer()
-_ngrams_of = CountVectorizer(
-    analyzer="char_wb", lowercase=False, ngram_range=(3, 5)
-).build_analyzer()
+_split_word = CountVectorizer(analyzer="char_wb", ngram_range=(3, 5)).build_analyzer()
+
+
+def _ngrams_of(term: str) -> list[str]:
+    return [] if " " in term else _split_word(term)
 
 
 def evenly(n_items: int, most: int) -> np.ndarray:
@@ -163,6 +165,6 @@ class Lexicon:
 
     def vectors(self, texts: Sequence[str]) -> Vectors:
         bags = self.terms.bags(texts, _terms_of, chain.from_iterable(map(words_of, texts)))
-        words = ["" if " " in term else term for term in bags.terms]
-        spellings = self.ngrams.bags(words, _ngrams_of, chain.from_iterable(map(_ngrams_of, words)))
+        ngrams = chain.from_iterable(map(_ngrams_of, bags.terms))
+        spellings = self.ngrams.bags(bags.terms, _ngrams_of, ngrams)
         return Vectors(bags, spellings._replace(weights=normalize(spellings.weights)))
