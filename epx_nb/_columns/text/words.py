@@ -70,7 +70,7 @@ def read_texts(cells: Cells, name: Any, notes: list[Note]) -> Texts:
     kept = (level[:MAX_CHARACTERS] for level in levels)
     return Texts(codes, ["" if is_missing(text) else text for text in kept])
 
-# %% ../../../nbs/source/columns/text/01_words.ipynb #16b2c5ac
+# %% ../../../nbs/source/columns/text/01_words.ipynb #8634f771
 Analyzer = Callable[[str], list[str]]
 
 
@@ -98,6 +98,9 @@ class Vocabulary:
     @cached_property
     def _places(self) -> dict[str, int]:
         return {term: place for place, term in enumerate(self.terms)}
+
+    def frequency(self, term: str) -> int:
+        return int(self.frequencies[self._places[term]]) if term in self._places else 0
 
     def bags(self, texts: Sequence[str], analyzer: Analyzer, also: Iterable[str]) -> Bags:
         """The TF-IDF weights of the vocabulary's terms, and of any new ones among `also`."""
