@@ -51,7 +51,7 @@ def _storable(settings: Mapping[str, Any]) -> dict[str, Any]:
             del kept[name]
     return kept
 
-# %% ../nbs/source/estimator/01_fitted.ipynb #541aed2b
+# %% ../nbs/source/estimator/01_fitted.ipynb #7d795079
 @dataclass(frozen=True, eq=False, kw_only=True)
 class FittedModel(ABC):
     features: Features
@@ -97,7 +97,7 @@ class FittedModel(ABC):
     @property
     def sample_size(self) -> int:
         """How many later rows are compared with the training rows."""
-        return sample_size(min(self.features.n_columns, len(self.features.encoder.columns)))
+        return sample_size(min(self.features.n_columns, len(self.features.encoder.positions)))
 
     def later_rows(self, sample: Any, n_rows: int, block_ids: Any) -> LaterRows | None:
         if self.diagnosis is None:

@@ -67,7 +67,7 @@ def _share(text: str) -> float:
 def _path(text: str) -> Path:
     return Path(text).expanduser() if text.startswith("~/") else Path(text)
 
-# %% ../nbs/source/cli/01_main.ipynb #6c394feb
+# %% ../nbs/source/cli/01_main.ipynb #fe0848db
 _COLUMNS: dict[str, Any] = {"metavar": "COL", "nargs": "+", "action": "extend", "default": []}
 
 
@@ -98,8 +98,9 @@ def _add_table(parser: _Parser, *, training: bool, labelled: bool = True) -> Non
         group.add_argument("--features", **_COLUMNS, help="the only columns to learn from")
         group.add_argument("--keep", **_COLUMNS, help="features that only look like ids or codes")
         group.add_argument(
-            "--categorical", **_COLUMNS, help="number codes, to be read as categories"
+            "--categorical", **_COLUMNS, help="columns to read as categories, such as number codes"
         )
+        group.add_argument("--text", **_COLUMNS, help="the only columns to read as words")
     if labelled:
         _add_positive(group)
     group.add_argument(

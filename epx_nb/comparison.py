@@ -134,7 +134,7 @@ def _stated(named: Mapping[str, Any], setting: str) -> Any:
     values = (getattr(model, setting, None) for model in named.values())
     return next((value for value in values if value is not None), None)
 
-# %% ../nbs/source/evaluation/01_comparison.ipynb #e7aca324
+# %% ../nbs/source/evaluation/01_comparison.ipynb #233e0038
 def _whole_in_folds(
     given: Blocks, blocks: Blocks, learnable: Learnable, cv: Any
 ) -> tuple[Blocks, bool]:
@@ -157,9 +157,8 @@ def _as_a_whole(
 ) -> TrainingData | None:
     """The table as this package's estimators would read it, for findings. None if they cannot."""
     with warnings.catch_warnings(action="ignore"), suppress(ValueError):
-        return check_training_data(
-            X, y, groups, categorical=_stated(named, "categorical"), **settings
-        )
+        stated = {setting: _stated(named, setting) for setting in ("categorical", "text")}
+        return check_training_data(X, y, groups, **stated, **settings)
     return None
 
 
@@ -183,7 +182,7 @@ def _fit_folds(
             seconds[name] += time.perf_counter() - start
     return folds, scores, seconds
 
-# %% ../nbs/source/evaluation/01_comparison.ipynb #e3a18c3b
+# %% ../nbs/source/evaluation/01_comparison.ipynb #6390c587
 def compare_held_out(
     models: Any,
     X: Any,
@@ -250,7 +249,9 @@ def compare_held_out(
     n_rows, labels, rows = X.shape[0], learnable.labels, learnable.rows
     if baseline:
         position = learnable.column.position if learnable.column else False
-        named[_BASELINE] = logistic_regression(_stated(named, "categorical"), position)
+        named[_BASELINE] = logistic_regression(
+            _stated(named, "categorical"), position, _stated(named, "text")
+        )
     _, pos_label, positive = check_classes(
         labels, _stated(named, "pos_label") if pos_label is None else pos_label
     )

@@ -16,7 +16,7 @@ from sklearn.utils import Bunch
 from ._tables.formats import Source, read_grid
 from ._tables.table import Request, to_table
 
-# %% ../nbs/source/tables/09_read_table.ipynb #5e5b1422
+# %% ../nbs/source/tables/09_read_table.ipynb #d2f4b9af
 def _as_list(names: str | Iterable[str]) -> list[str]:
     return [names] if isinstance(names, str) else list(names)
 
@@ -41,6 +41,7 @@ def read_table(
     features: str | Iterable[str] = (),
     header: bool | None = None,
     date_order: str | None = None,
+    text: str | Iterable[str] = (),
 ) -> Bunch:
     """Read CSV, TSV, Excel, Parquet, ARFF, PIN, KDD Cup, SVMlight, SMILES or SD files.
 
@@ -85,6 +86,8 @@ def read_table(
         False if the file has no header. Its columns are then named "1", "2", and so on.
     date_order : {"dmy", "mdy", "ymd"}, optional
         The order of day, month and year, where the dates leave it open.
+    text : str or iterable of str, default=()
+        The columns of free text. By default they are found. Give an estimator the same `text`.
 
     Returns
     -------
@@ -118,6 +121,7 @@ def read_table(
         allow_missing,
         smiles,
         _as_list(features),
+        _as_list(text),
     )
     source = Source(Path(path).expanduser(), encoding, decimal, sheet, header, date_order)
     return to_table(read_grid(source, request.expected), request)

@@ -22,7 +22,7 @@ from .._loading import read_fitted
 from .._tables.formats import read_grid
 from .._tables.table import to_table
 
-# %% ../../nbs/source/cli/09_check.ipynb #eb5a591b
+# %% ../../nbs/source/cli/09_check.ipynb #c8fddec4
 def _column_table(table: Bunch) -> pd.DataFrame:
     described = {
         name: {
@@ -44,6 +44,7 @@ def _training_findings(table: Bunch) -> list[Finding]:
         return block_id_findings(groups)
     molecules = [name for name, kind in table._kinds.items() if kind == "molecule"]
     reading: dict[str, Any] = {"categorical": table._marked or None, "n_jobs": -1}
+    reading["text"] = table._text or None
     data = check_training_data(
         table.data, table.target, groups, smiles=molecules[0] if molecules else False, **reading
     )

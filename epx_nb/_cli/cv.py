@@ -136,7 +136,7 @@ def _table_and_splits(arguments: Namespace, model: Any) -> tuple[Any, Any]:
     n_folds = arguments.folds if type(arguments.folds) is int or values.nunique() > 12 else 12
     return table, splits_by_value(values, table.groups, n_folds, arguments.forward, column)
 
-# %% ../../nbs/source/cli/08_cv.ipynb #662db5d9
+# %% ../../nbs/source/cli/08_cv.ipynb #b17fa682
 def _show_notes(result: Comparison, table: Any, is_forward: bool) -> None:
     by_block = result.block_scores.loc[result.predictions.columns[0]]
     if is_forward and (untested := ((result.folds < 0) & (table.target >= 0)).sum()):
@@ -150,7 +150,7 @@ def _show_notes(result: Comparison, table: Any, is_forward: bool) -> None:
 
 def _peers(model: Any, arguments: Namespace) -> dict[str, Any]:
     peers = tree_peers(
-        model.categorical, model.smiles, count_workers(arguments.jobs), arguments.seed
+        model.categorical, model.smiles, count_workers(arguments.jobs), arguments.seed, model.text
     )
     if "CatBoost" not in peers and not arguments.quiet:
         tell("CatBoost is not installed, so it is left out.")
@@ -194,7 +194,12 @@ def run_cv(arguments: Namespace) -> None:
     with cluster(arguments.scheduler):
         table, splits = _table_and_splits(arguments, model)
         result = compare_held_out(
-            {name: model, _BEST: BestColumnRanker(None, FILLED, model.categorical, model.smiles)}
+            {
+                name: model,
+                _BEST: BestColumnRanker(
+                    None, FILLED, model.categorical, model.smiles, text=model.text
+                ),
+            }
             | (_peers(model, arguments) if arguments.compare else {}),
             table.data,
             table.target,

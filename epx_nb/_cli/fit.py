@@ -70,7 +70,7 @@ def build_model(arguments: Namespace) -> Any:
             model.set_params(**setting)
     return model
 
-# %% ../../nbs/source/cli/05_fit.ipynb #e64e7972
+# %% ../../nbs/source/cli/05_fit.ipynb #2230edab
 @contextmanager
 def cluster(address: str | None) -> Iterator[None]:
     """Make the Dask scheduler at `address`, if there is one, the current one."""
@@ -101,10 +101,10 @@ def read_training(arguments: Namespace, model: Any, grid: Grid | None = None) ->
     smiles = molecules[0] if arguments.smiles and molecules else False if is_other else None
     if arguments.smiles and not molecules:
         raise ValueError(f"column {arguments.smiles!r} holds no text, so it cannot hold SMILES")
-    model.set_params(categorical=table._marked or None, smiles=smiles)
+    model.set_params(categorical=table._marked or None, smiles=smiles, text=table._text or None)
     return table
 
-# %% ../../nbs/source/cli/05_fit.ipynb #49b76797
+# %% ../../nbs/source/cli/05_fit.ipynb #7d742304
 def _save(model: FittedModel, settings: dict[str, Any], path: Path) -> None:
     try:
         model.save(path, settings)
@@ -132,6 +132,9 @@ def run_fit(arguments: Namespace) -> None:
     fitted = replace(fitted_model(model), layout=layout)
     _save(fitted, model.get_params(deep=False), output)
     if not arguments.quiet:
+        text, name = fitted.features.encoder.text, fitted.features.name
+        for first, second in text.pairs if text else ():
+            tell(f"The words of {name(second)!r} are compared with those of {name(first)!r}.")
         tell(f"Saved {output}", "")
     show_model(fitted)
     if layout.block:

@@ -28,7 +28,7 @@ from .._tables.grid import Grid
 from .._tables.roles import listing
 from .._tables.table import Request, to_table
 
-# %% ../../nbs/source/cli/04_inputs.ipynb #98bfd215
+# %% ../../nbs/source/cli/04_inputs.ipynb #a5e1caa0
 def label_line(layout: Layout) -> str:
     sides = f"positive: {listing(layout.positive)}; negative: {listing(layout.negative) or 'none'}"
     return f"{layout.label!r} ({sides})"
@@ -39,6 +39,7 @@ def _kinds(table: Bunch) -> dict[str, str]:
         "molecule": "molecules",
         "number": "numbers",
         "category": "categories",
+        "text": "text",
         "time": "times",
         "unused": "unused",
     }

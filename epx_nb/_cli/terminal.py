@@ -57,7 +57,7 @@ def aligned(rows: Iterable[Iterable[object]], wrap_last: bool = False) -> list[s
         lines += [" " * len(line) + piece for piece in pieces[1:]]
     return lines
 
-# %% ../../nbs/source/cli/02_terminal.ipynb #c520f54b
+# %% ../../nbs/source/cli/02_terminal.ipynb #84b2d5d6
 _ABSENT_FLAGS: set[str] = set()
 
 
@@ -75,7 +75,9 @@ def _can_be_followed(sentence: str) -> bool:
 def _one_line(message: object) -> str:
     """The library's advice names arguments, which here are flags."""
     text = re.sub(r"\s*\n\s*", " ", str(message))
-    text = re.sub(r"(?<= )(initial_groups\b=?|n_jobs\b=?|categorical=|smiles=)", _as_flag, text)
+    text = re.sub(
+        r"(?<= )(initial_groups\b=?|n_jobs\b=?|categorical=|smiles=|text=)", _as_flag, text
+    )
     problem, *advice = re.split(r"(?<=\.) (?=[A-Z-])", text)
     return " ".join([problem, *filter(_can_be_followed, advice)])
 

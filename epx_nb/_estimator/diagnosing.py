@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['examine_training', 'fold_findings', 'diagnose']
 
-# %% ../../nbs/source/estimator/07_diagnosing.ipynb #4b1ef02d
+# %% ../../nbs/source/estimator/07_diagnosing.ipynb #2145bb6e
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,7 @@ import pandas as pd
 
 from .._diagnostics.baselines import chance_findings, chance_scores
 from .._diagnostics.copies import copy_findings
-from .._diagnostics.diagnosis import Diagnosis, Examination, examine
+from .._diagnostics.diagnosis import Diagnosis, Examination, examine, with_column_name
 from .._diagnostics.findings import Finding, block_id_findings, index_findings, warn_of
 from .._diagnostics.profiles import TrainingTable
 from .training import TrainingData
@@ -43,7 +43,7 @@ def fold_findings(data: TrainingData, folds: np.ndarray | None = None) -> list[F
     are_parted = folds is not None and (folds != folds[originals]).any()
     return copy_findings(originals, positive, folds if are_parted else None)
 
-# %% ../../nbs/source/estimator/07_diagnosing.ipynb #555c1c33
+# %% ../../nbs/source/estimator/07_diagnosing.ipynb #19ed5d50
 def diagnose(model: FittedModel, data: TrainingData, examination: Examination) -> Diagnosis:
     """Warns of the findings that `examination` could not yet have."""
     apr, best = model.cv_scores["apr"].iloc[-1], examination.best_column
@@ -53,9 +53,6 @@ def diagnose(model: FittedModel, data: TrainingData, examination: Examination) -
 
     scores = data.score_table({"best column": examination.best_scores})
     chance = pd.DataFrame([chance_scores(data.shown_metrics, data.blocks)], index=["chance"])
-    names = pd.Series(
-        [None, data.features.name(data.features.encoder.owners[best.place])], dtype=object
-    )
-    baselines = pd.concat([chance, scores]).assign(column=names.set_axis(["chance", "best column"]))
+    baselines = with_column_name(pd.concat([chance, scores]), best, data.features)
     shape = len(data.matrix), len(data.blocks.sizes)
     return Diagnosis(examination.findings + findings, examination.profiles, best, baselines, shape)
