@@ -227,11 +227,11 @@ class _ProcessPool:
         for thread in self._threads:
             thread.join()
 
-# %% ../../nbs/source/parallel/02_pool.ipynb #b906809b
+# %% ../../nbs/source/parallel/02_pool.ipynb #432b46ac
 def _start_method() -> str:
     for library in (multiprocess, multiprocessing):
         chosen = library.get_start_method(allow_none=True)
-        is_fallback = library is multiprocess and chosen == "fork" and sys.platform != "linux"
+        is_fallback = library is multiprocess and chosen == "fork"
         if chosen in multiprocess.get_all_start_methods() and not is_fallback:
             return str(chosen)
     return multiprocessing.get_all_start_methods()[0]  # the first is the interpreter's default

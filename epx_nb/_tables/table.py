@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Request', 'to_table']
 
-# %% ../../nbs/source/tables/08_table.ipynb #7488645e
+# %% ../../nbs/source/tables/08_table.ipynb #bac23719
 import warnings
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -16,6 +16,7 @@ import pandas as pd
 from sklearn.utils import Bunch
 
 from .._columns.dates import TimeColumn, as_serials, is_serial, is_written_date
+from .._columns.encoder import column_kind
 from .._columns.numbers import NumberColumn
 from .._fitted import FittedModel, find_fitted
 from .._metrics.blocks import as_grades
@@ -104,7 +105,7 @@ def _open_roles(like: Any, known: Layout) -> set[str]:
     has_no_block = known.block is None if known.label else bool(fitted and fitted.n_blocks == 1)
     return set(ROLES) - {"block"} if has_no_block else set(ROLES)
 
-# %% ../../nbs/source/tables/08_table.ipynb #926d598f
+# %% ../../nbs/source/tables/08_table.ipynb #f1898387
 @dataclass(frozen=True)
 class Request:
     label: str | None = None
@@ -119,6 +120,7 @@ class Request:
     allow_missing: bool = True
     smiles: str | None = None
     features: list[str] = field(default_factory=list)
+    text: list[str] = field(default_factory=list)
 
     @cached_property
     def known(self) -> Layout:
@@ -147,17 +149,17 @@ class Request:
         remembered = of_model | (self.known.date_orders or {})
         return Conventions(self.known.decimal, DateOrders(remembered, of_model))
 
-# %% ../../nbs/source/tables/08_table.ipynb #42cbb0c6
+# %% ../../nbs/source/tables/08_table.ipynb #ca6a5b88
 def _set_unique_text_aside(grid: Grid, layout: Layout, kinds: dict[str, str]) -> None:
     if unique := [name for name, kind in kinds.items() if kind == "unused"]:
         if len(unique) == len(kinds):
             raise ValueError(
                 f"{grid.source}: no feature is left, since the text of {listing(unique)} differs "
-                "in each row"
+                "in each row. To use a column's words, give --text"
             )
         warnings.warn(
             f"{grid.source}: text that differs in nearly every row is set aside: "
-            f"{listing(unique)}. Give it a role with --id, --smiles or --ignore",
+            f"{listing(unique)}. Give it a role with --id, --smiles, --text or --ignore",
             stacklevel=4,
         )
         layout.features = [name for name in layout.features if name not in unique]
@@ -210,6 +212,9 @@ def _read_features(
     for name in dated:
         frame[name], kinds[name] = as_serials(frame[name]), "number"
     if request.like is None:
+        for name in frame if request.text else ():  # only the columns that are listed are text
+            if kinds[name] == "text" and stated[name] is None:
+                kinds[name] = column_kind(frame[name], may_be_text=False)
         _set_unique_text_aside(grid, layout, kinds)
         frame = frame[layout.features]
     if not request.allow_missing:
@@ -256,7 +261,7 @@ def _warn_of_ids(grid: Grid, table: Bunch, column: str | None, known: Layout) ->
             stacklevel=3,
         )
 
-# %% ../../nbs/source/tables/08_table.ipynb #dd54cffb
+# %% ../../nbs/source/tables/08_table.ipynb #bfafe270
 def _record_file(layout: Layout, grid: Grid, conventions: Conventions) -> None:
     layout.columns, layout.has_header = list(grid.file_columns), not grid.by_position
     layout.decimal, layout.date_orders = conventions.decimal, dict(conventions.dates.used)
@@ -278,17 +283,21 @@ def to_table(grid: Grid, request: Request, conventions: Conventions | None = Non
         rename_molecule_column(grid, smiles, request.kinds(known.features))
     chosen = find_columns(grid, request.features, "a feature")
     kept = [] if known.features else find_columns(grid, request.keep, "a feature")
-    keep = [] if known.features else list(dict.fromkeys(chosen + kept + marked + smiles))
+    text = [] if known.features else find_columns(grid, request.text, "text")
+    if both := [name for name in text if name in marked + smiles]:
+        raise ValueError(f"{grid.source}: column {both[0]!r} cannot be text and another kind too")
+    keep = [] if known.features else list(dict.fromkeys(chosen + kept + marked + smiles + text))
     only_kept = bool(request.features)
     layout = assign_roles(grid, named, request.ignore, keep, known, request.open_roles, only_kept)
     if not known.features:
-        layout.features = _with_bits_split(grid, layout.features, marked)
+        layout.features = _with_bits_split(grid, layout.features, marked + text)
     target = None
     if request.labelled is not False:
         target = read_target(grid, layout, request.positive, known)
     _check_table(grid, layout, request.like, lacks_target=bool(request.labelled) and target is None)
     if request.like is None:
-        stated = _stated_kinds(grid, layout.features, kept, marked, smiles)
+        stated = _stated_kinds(grid, layout.features, kept + text, marked, smiles)
+        stated |= dict.fromkeys(text, "text")
     else:
         stated = request.kinds(known.features or layout.features)
     frame, kinds = _read_features(grid, layout, request, stated, conventions)
@@ -305,5 +314,5 @@ def to_table(grid: Grid, request: Request, conventions: Conventions | None = Non
     layout = replace(layout, features=list(frame))
     _record_file(layout, grid, conventions)
     # Set as attributes, so that the user does not see them among the keys.
-    vars(table).update(_layout=layout, _notes=grid.notes, _kinds=kinds, _marked=marked)
+    vars(table).update(_layout=layout, _notes=grid.notes, _kinds=kinds, _marked=marked, _text=text)
     return table
