@@ -51,7 +51,7 @@ def _gather(
         median_row=median_row,
     )
 
-# %% ../nbs/method/08_classifier.ipynb #2abfa7cd
+# %% ../nbs/method/08_classifier.ipynb #aa08a95e
 class EPXClassifier(EPXEstimator[FittedClassifier], ClassifierMixin, BaseEstimator):
     """Ensembles of phalanxes across assessment metrics, for ranking a rare class.
 
@@ -123,7 +123,8 @@ class EPXClassifier(EPXEstimator[FittedClassifier], ClassifierMixin, BaseEstimat
     cv_scores_ : DataFrame
         The scores of each ensemble on the folds that chose the phalanxes. They are optimistic.
     baselines_ : DataFrame
-        The same scores for "chance" and for the "best column", whose name is under `column`.
+        The same metrics for "chance", and for sorting the training rows by the "best column",
+        whose name is under `column`.
     findings_ : DataFrame
         Reasons to doubt the model, such as a leak or copied rows, in the form that `check` gives.
     folds_ : array

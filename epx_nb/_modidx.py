@@ -606,6 +606,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                                    'epx_nb/_diagnostics/diagnosis.py')},
             'epx_nb._diagnostics.findings': { 'epx_nb._diagnostics.findings.DataWarning': ( 'source/diagnostics/findings.html#datawarning',
                                                                                             'epx_nb/_diagnostics/findings.py'),
+                                              'epx_nb._diagnostics.findings.DataWarning.__init__': ( 'source/diagnostics/findings.html#datawarning.__init__',
+                                                                                                     'epx_nb/_diagnostics/findings.py'),
                                               'epx_nb._diagnostics.findings.Finding': ( 'source/diagnostics/findings.html#finding',
                                                                                         'epx_nb/_diagnostics/findings.py'),
                                               'epx_nb._diagnostics.findings._are_rounded': ( 'source/diagnostics/findings.html#_are_rounded',

@@ -115,7 +115,7 @@ def run_score(arguments: Namespace) -> None:
     if arguments.sizes and not (arguments.json or arguments.per_block):
         show_shortlist("What a list of each size finds", target, values, groups, arguments.sizes)
 
-# %% ../../nbs/source/cli/07_evaluate.ipynb #e87a55bf
+# %% ../../nbs/source/cli/07_evaluate.ipynb #eb34f895
 def run_evaluate(arguments: Namespace) -> None:
     model, table = apply_model(arguments)
     check_positives(table.target, arguments)
@@ -134,17 +134,11 @@ def run_evaluate(arguments: Namespace) -> None:
         more["cv_shortlist"] = shortlist_records(*lists)
     if is_for_people and out_of_fold:
         show_shortlist("What a list of each size finds, by the cross-validated scores", *lists)
-    if verdict := (
-        judge(model, table.rows, table.target == 1, lists[1], bool(out_of_fold))
-        if table.target.any()
-        else None
-    ):
-        for name, baseline in verdict.scores[1:].iterrows():
-            more |= baseline.add_prefix(f"{name}_".replace(" ", "_"))
     if is_for_people and n_seen:
         show("", "In-sample scores, which new rows will not reach")
     show_scores(table.target, table.scores, table.groups, arguments, **more)
-    if is_for_people and verdict:
+    if is_for_people and table.target.any():
+        verdict = judge(model, table.rows, table.target == 1, lists[1], bool(out_of_fold))
         title = f"Beside the baselines{', by the cross-validated scores' * bool(out_of_fold)}"
         show("", title, *aligned(text_table(verdict.scores)), verdict.sentence)
     if is_for_people and not out_of_fold:

@@ -42,9 +42,14 @@ def findings_table(findings: Iterable[Finding]) -> pd.DataFrame:
     names = ["kind", "column", "count", "message"]
     return pd.DataFrame(gravest_first(findings), columns=names, dtype=object).astype({"count": int})
 
-# %% ../../nbs/source/diagnostics/01_findings.ipynb #68aabb7b
+# %% ../../nbs/source/diagnostics/01_findings.ipynb #0b1312af
 class DataWarning(UserWarning):
     """A reason not to trust a ranking, found in the data. Its text names the remedy.
+
+    Parameters
+    ----------
+    message : str
+        The finding, in words.
 
     Examples
     --------
@@ -55,6 +60,9 @@ class DataWarning(UserWarning):
     """
 
     __module__ = "epx_nb"
+
+    def __init__(self, message: str) -> None:
+        super().__init__(message)
 
 # %% ../../nbs/source/diagnostics/01_findings.ipynb #dcd782c0
 Telling = Literal["warn", "silence", "stop"]
