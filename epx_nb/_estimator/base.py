@@ -35,7 +35,7 @@ from .._storage.values import UnstorableError
 
 Fitted = TypeVar("Fitted", bound=FittedModel)
 
-# %% ../../nbs/source/estimator/04_base.ipynb #7d387b42
+# %% ../../nbs/source/estimator/04_base.ipynb #71d17b5a
 class EPXEstimator(BaseEstimator, ABC, Generic[Fitted]):
     """Holds a fitted model. A subclass has the settings, and says how to fit one."""
 
@@ -158,6 +158,16 @@ class EPXEstimator(BaseEstimator, ABC, Generic[Fitted]):
         DataFrame
             A row for each finding, the gravest first: its `kind`, its `column`, the `count` of
             rows and a `message` with the remedy. It is empty if all is well.
+
+        Examples
+        --------
+        >>> from epx_nb import EPXClassifier
+        >>> from epx_nb.datasets import make_blocks
+        >>> train, new = make_blocks(random_state=0), make_blocks(random_state=1)
+        >>> model = EPXClassifier(random_state=0).fit(train.data, train.target, train.groups)
+        >>> new.data[:, 0] *= 100
+        >>> model.check(new.data, new.groups)[["kind", "column"]].to_numpy().tolist()
+        [['scale', 0]]
         """
         model = self.__fitted_model__()
         model.features.check(table := as_table(X), model.estimator_name)
