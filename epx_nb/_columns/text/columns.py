@@ -23,7 +23,7 @@ from ..._metrics.blocks import Blocks
 from ..._parallel.workers import one_thread
 from ..._storage.values import require
 
-# %% ../../../nbs/source/columns/text/05_columns.ipynb #89f1bd40
+# %% ../../../nbs/source/columns/text/05_columns.ipynb #4556d56a
 class TextRows(NamedTuple):
     vectors: Vectors
     codes: dict[int, np.ndarray]  # for each column, each row's place among the vectors
@@ -37,13 +37,16 @@ class TextRows(NamedTuple):
             distinct += column.distinct
         return cls(lexicon.vectors(distinct), codes)
 
-    def design(self, positions: Sequence[int]) -> Design:
-        return Design.of(self.vectors, [self.codes[position] for position in positions])
+    def design(self, positions: Sequence[int], rows: slice = slice(None)) -> Design:
+        return Design.of(self.vectors, [self.codes[position][rows] for position in positions])
 
-    def n_words(self, position: int, among: np.ndarray | bool = True) -> np.ndarray:
-        """Each row's number of distinct words, or of those `among` some of the terms."""
-        counts = self.vectors.bags.weights.astype(bool) @ (1.0 * (self.vectors.is_word & among))
-        return counts[self.codes[position]]
+    def n_words(self, position: int) -> np.ndarray:
+        """Each row's number of distinct words."""
+        weights = self.vectors.bags.weights
+        is_word = self.vectors.is_word[weights.indices]
+        running = np.zeros(len(is_word) + 1, np.int32)
+        np.cumsum(is_word, dtype=np.int32, out=running[1:])
+        return np.diff(running[weights.indptr])[self.codes[position]]
 
     def words(self, position: int, row: int) -> dict[str, float]:
         """The TF-IDF weight of each word of one cell."""
@@ -59,7 +62,7 @@ def _texts(
     columns = zip(positions, each_column(table, positions), strict=True)
     return {j: read_texts(cells, name_of(names, j), notes) for j, cells in columns}
 
-# %% ../../../nbs/source/columns/text/05_columns.ipynb #6b66f4c2
+# %% ../../../nbs/source/columns/text/05_columns.ipynb #9ce2fd5e
 class TextColumn(NamedTuple):
     """One of them, for checks that take a column at a time."""
 
@@ -114,7 +117,9 @@ class TextColumns:
             values = similarities(rows.vectors, rows.codes[first], rows.codes[second])
             parts[second].append(np.nan_to_num(values) if needs.fill_missing else values)
         if self.coefficients is not None:
-            scores = rows.design(self.scored).scores(self.coefficients)
+            starts = range(0, len(n_words), 10_000)  # a piece at a time, to save memory
+            designs = (rows.design(self.scored, slice(i, i + 10_000)) for i in starts)
+            scores = np.vstack([design.scores(self.coefficients) for design in designs])
             for position, score in zip(self.scored, scores.T, strict=True):
                 parts[position].append(score)
         return {j: np.column_stack(each).astype(np.float32) for j, each in parts.items()}

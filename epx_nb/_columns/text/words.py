@@ -70,8 +70,9 @@ def read_texts(cells: Cells, name: Any, notes: list[Note]) -> Texts:
     kept = (level[:MAX_CHARACTERS] for level in levels)
     return Texts(codes, ["" if is_missing(text) else text for text in kept])
 
-# %% ../../../nbs/source/columns/text/01_words.ipynb #8634f771
+# %% ../../../nbs/source/columns/text/01_words.ipynb #1ca13728
 Analyzer = Callable[[str], list[str]]
+_PIECE = 20_000  # texts that are counted at once, to save memory
 
 
 class Bags(NamedTuple):
@@ -106,12 +107,15 @@ class Vocabulary:
         """The TF-IDF weights of the vocabulary's terms, and of any new ones among `also`."""
         terms = self.terms + sorted(set(also) - self._places.keys())
         counter = CountVectorizer(analyzer=analyzer, vocabulary=terms or [""], dtype=np.float64)
-        counts = counter.transform(texts)
+        starts = range(0, len(texts), _PIECE)
+        counts = sparse.vstack([counter.transform(texts[i : i + _PIECE]) for i in starts], "csr")
         is_used = np.bincount(counts.indices, minlength=len(terms)) > 0
         used, place = np.flatnonzero(is_used), (is_used.cumsum() - 1).astype(np.int32)
         frequencies = np.r_[self.frequencies, np.zeros(len(terms) - len(self.terms))]
         idf = 1 + np.log((self.n_texts + 1) / (frequencies + 1))
-        values = (1 + np.log(counts.data)) * idf[counts.indices]
+        values = np.log(counts.data, out=counts.data)
+        values += 1
+        values *= idf[counts.indices]
         shape = len(texts), max(len(used), 1)
         weights = sparse.csr_array((values, place[counts.indices], counts.indptr), shape)
         return Bags(weights, [terms[j] for j in used] or [""], used[used < len(self.terms)])
