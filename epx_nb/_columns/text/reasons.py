@@ -5,7 +5,8 @@
 # %% auto #0
 __all__ = ['text_reasons']
 
-# %% ../../../nbs/source/columns/text/06_reasons.ipynb #f6b2231e
+# %% ../../../nbs/source/columns/text/06_reasons.ipynb #efb02524
+from collections import defaultdict
 from collections.abc import Callable, Mapping
 
 import numpy as np
@@ -19,7 +20,11 @@ def _strongest(sizes: Mapping[str, float], most: int, least: float = 0.0) -> str
     return ", ".join(f"'{term}'" for term in ranked[:most])
 
 
-def _of_score(parts: Mapping[str, float], is_raised: bool) -> str:
+def _of_score(by_term: Mapping[str, float], is_raised: bool) -> str:
+    parts: dict[str, float] = defaultdict(float)
+    for term, part in by_term.items():
+        for word in (words := term.split()):
+            parts[word] += part / len(words)
     least = max(map(abs, parts.values())) / 10  # smaller parts are not worth reading
     sides = [("raised", parts), ("lowered", {term: -part for term, part in parts.items()})]
     ordered = zip(sides if is_raised else sides[::-1], (4, 2), strict=True)

@@ -132,8 +132,8 @@ class Vocabulary:
         require(are_counts and type(n_texts) is int and n_texts >= 0, "a word has no count")
         return cls(terms, frequencies, n_texts)
 
-# %% ../../../nbs/source/columns/text/01_words.ipynb #30486ce7
-MAX_TERMS, _MAX_TEXTS = 100_000, 20_000
+# %% ../../../nbs/source/columns/text/01_words.ipynb #920f449a
+MAX_TERMS, _MAX_NGRAMS, _MAX_TEXTS = 100_000, 200_000, 20_000
 _terms_of = CountVectorizer(
     tokenizer=words_of, token_pattern=None, lowercase=False, ngram_range=(1, 2)
 ).build_analyzer()
@@ -168,7 +168,7 @@ class Lexicon:
         sample = [texts[i] for i in evenly(len(texts), _MAX_TEXTS)]
         terms = Vocabulary.fit(sample, _terms_of, lambda t, d: d > 1 or " " not in t, max_terms)
         words = [term for term in terms.terms if " " not in term]
-        return cls(terms, Vocabulary.fit(words, _ngrams_of, lambda _, d: d > 1, MAX_TERMS))
+        return cls(terms, Vocabulary.fit(words, _ngrams_of, lambda *_: True, _MAX_NGRAMS))
 
     def vectors(self, texts: Sequence[str]) -> Vectors:
         bags = self.terms.bags(texts, _terms_of, chain.from_iterable(map(words_of, texts)))
