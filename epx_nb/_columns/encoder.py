@@ -190,7 +190,7 @@ def fit_encoder(
     warn_of_notes(unused + notes)
     return Encoder(columns, needs, text=text)
 
-# %% ../../nbs/source/columns/07_encoder.ipynb #3cb395cb
+# %% ../../nbs/source/columns/07_encoder.ipynb #bbc3ec1c
 def _fit_text(
     table: Any,
     positions: Sequence[int],
@@ -240,7 +240,7 @@ def encode_training(
 ) -> EncodedTraining:
     """`text` is the estimators' setting, and the other arguments are those of `fit_encoder`."""
     marked = marked_columns(categorical, table.shape[1], names)
-    columns, rows, by_words = None, None, {}
+    columns, rows, by_words = None, None, dict[int, LabelEncoding]()
     if fitted := _fit_text(table, positions, blocks, text, marked, names):
         columns, rows, by_words = fitted
         positions = [j for j in positions if j not in columns.positions]

@@ -5,8 +5,10 @@
 # %% auto #0
 __all__ = ['Coefficients', 'Design', 'fit_coefficients']
 
-# %% ../../../nbs/source/columns/text/03_regression.ipynb #7fec317d
+# %% ../../../nbs/source/columns/text/03_regression.ipynb #909f654d
 from collections.abc import Sequence
+from functools import reduce
+from operator import add
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -16,7 +18,7 @@ from scipy.sparse.linalg import LinearOperator, cg
 from .words import Lexicon, Vectors, evenly
 from ..._metrics.blocks import Blocks
 
-# %% ../../../nbs/source/columns/text/03_regression.ipynb #68b39c2b
+# %% ../../../nbs/source/columns/text/03_regression.ipynb #825e6708
 class Coefficients(NamedTuple):
     terms: np.ndarray  # a + b, as (columns, terms of the lexicon)
     ngrams: np.ndarray  # c
@@ -35,7 +37,7 @@ class Design(NamedTuple):
         columns = [vectors.bags.weights[each] for each in codes]
         lengths = np.zeros(len(codes[0]))
         for start in range(0, len(lengths), 5000):  # a piece at a time, to save memory
-            total = sum(column[start : start + 5000] for column in columns)
+            total = reduce(add, (column[start : start + 5000] for column in columns))
             lengths[start : start + 5000] = np.sqrt(total.power(2).sum(axis=1))
         for column in columns:
             column.data /= np.repeat(lengths, np.diff(column.indptr))
@@ -58,7 +60,7 @@ class Design(NamedTuple):
         parts = zip(self.columns, self.term_coefficients(fitted), fitted.means, strict=True)
         return np.column_stack([(x @ w - mean) * (np.diff(x.indptr) > 0) for x, w, mean in parts])
 
-# %% ../../../nbs/source/columns/text/03_regression.ipynb #0281d037
+# %% ../../../nbs/source/columns/text/03_regression.ipynb #4d4f7c04
 _PENALTY, _OWN_SHARE, _SPELLING_SHARE = 3.0, 1 / 4, 1 / 2
 _MAX_ROWS = 10_000  # of each class
 
@@ -90,7 +92,7 @@ def fit_coefficients(
     def times(alpha: np.ndarray) -> np.ndarray:
         by_term, by_ngram = coefficients(alpha)
         pairs = zip(design.columns, by_term + known_spellings @ by_ngram, strict=True)
-        return root * centred(sum(column @ w for column, w in pairs)) + alpha
+        return root * centred(np.sum([column @ w for column, w in pairs], axis=0)) + alpha
 
     system = LinearOperator((len(rows), len(rows)), times, dtype=float)
     by_term, by_ngram = coefficients(cg(system, root * centred(1.0 * positive), rtol=tolerance)[0])
