@@ -76,7 +76,7 @@ def catboost(train: pd.DataFrame, test: pd.DataFrame) -> np.ndarray:
     texts = list(features(train).select_dtypes(exclude="number"))
     X, later = (features(rows).fillna(dict.fromkeys(texts, "")) for rows in (train, test))
     quiet = {"verbose": 0, "allow_writing_files": False, "thread_count": 1, "random_seed": 0}
-    model = CatBoostClassifier(iterations=300, rsm=0.1, text_features=texts, **quiet)
+    model = CatBoostClassifier(iterations=100, text_features=texts, **quiet)
     return model.fit(X, train["label"]).predict_proba(later)[:, 1]
 
 
