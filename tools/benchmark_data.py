@@ -61,9 +61,15 @@ def _numbered(splits: Any, n_rows: int) -> np.ndarray:
     return np.argmax([np.isin(np.arange(n_rows), test) for _, test in splits], axis=0)
 
 
-def _table(name: str) -> list[Fold]:
+def read_csv(name: str) -> tuple[pd.DataFrame, np.ndarray, np.ndarray | None]:
+    """The features, the labels, and the blocks numbered from 0."""
     table = read_table(folder() / f"{name}.csv.gz")
-    return _folds(table.data, table.target, table.groups)
+    block = None if table.groups is None else np.unique(table.groups, return_inverse=True)[1]
+    return pd.DataFrame(table.data), np.asarray(table.target), block
+
+
+def _table(name: str) -> list[Fold]:
+    return _folds(*read_csv(name))
 
 
 def _parts(names: list[str], are_folds: bool = False, **options: Any) -> list[Fold]:

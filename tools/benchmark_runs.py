@@ -17,16 +17,17 @@ import lightgbm
 import multiprocess
 import numpy as np
 import pandas as pd
-from sklearn.ensemble import RandomForestClassifier
+from sklearn.ensemble import ExtraTreesClassifier, RandomForestClassifier
 from sklearn.linear_model import LogisticRegression
 from sklearn.model_selection import GridSearchCV, StratifiedGroupKFold
 from sklearn.pipeline import make_pipeline
-from sklearn.preprocessing import StandardScaler
+from sklearn.preprocessing import QuantileTransformer, StandardScaler
 from threadpoolctl import threadpool_limits
 
 from epx_nb import EPXClassifier, EPXRanker
 from epx_nb._columns.numbers import FILLED, WITH_MISSING, Needs
 from epx_nb._evaluation.peers import BOOSTING, Encoded
+from epx_nb.metrics import average_precision
 from epx_nb.preprocessing import standardise_within_blocks
 from tools.benchmark_data import Fold, load
 
@@ -99,6 +100,28 @@ def _forest(fold: Fold, seed: int) -> np.ndarray:
     return model.fit(X, fold.part(False)[1]).predict_proba(new)[:, 1]
 
 
+def _extra_trees(fold: Fold, seed: int) -> np.ndarray:
+    X, new = _matrices(fold, FILLED)
+    model = ExtraTreesClassifier(300, random_state=seed)
+    return model.fit(X, fold.part(False)[1]).predict_proba(new)[:, 1]
+
+
+def _normal_ridge(fold: Fold, seed: int) -> np.ndarray:
+    X, new = _matrices(fold, FILLED)
+    normal = QuantileTransformer(
+        n_quantiles=min(len(X), 1000), output_distribution="normal", random_state=seed
+    )
+    model = make_pipeline(normal, StandardScaler(), LogisticRegression(C=0.05, max_iter=500))
+    return model.fit(X, fold.part(False)[1]).decision_function(new)
+
+
+def _best_column(fold: Fold, seed: int) -> np.ndarray:
+    """The column, or its negative, with the highest APR on the training rows."""
+    (X, new), (_, y, groups) = _matrices(fold, FILLED), fold.part(False)
+    apr = [average_precision(y, column, groups) for column in np.hstack([X, -X]).T]
+    return np.hstack([new, -new])[:, np.argmax(apr)]
+
+
 def _ranker(fold: Fold, seed: int) -> pd.DataFrame:
     """The scores, the probabilities, and each member's weighted scores."""
     model, (new, _, groups) = EPXRanker(random_state=seed).fit(*fold.part(False)), fold.part(True)
@@ -122,6 +145,12 @@ METHODS: dict[str, Callable[[Fold, int], Any]] = {
     **NEED_BLOCKS,
     "EPXRanker": _ranker,
 }
+CURVE_METHODS: dict[str, Callable[[Fold, int], Any]] = {
+    "Best column": _best_column,
+    "Ridge on normal scores": _normal_ridge,
+    "Extra trees": _extra_trees,
+    **{name: METHODS[name] for name in ("LightGBM", "CatBoost", "EPXRanker")},
+}
 
 
 def cached(name: str, compute: Callable[[], Any]) -> Any:
@@ -136,7 +165,7 @@ def cached(name: str, compute: Callable[[], Any]) -> Any:
 def run_fold(method: str, fold: Fold, seed: int = 0) -> pd.DataFrame:
     """A row for each test row: its `score`, its label `y`, and the fit's processor `seconds`."""
     with threadpool_limits(1), warnings.catch_warnings(action="ignore"):
-        start, result = time.process_time(), METHODS[method](fold, seed)
+        start, result = time.process_time(), (METHODS | CURVE_METHODS)[method](fold, seed)
     frame = result if isinstance(result, pd.DataFrame) else pd.DataFrame({"score": result})
     seconds, (_, y, groups) = time.process_time() - start, fold.part(True)
     return frame.reset_index(drop=True).assign(y=y, block=groups, seconds=seconds)
