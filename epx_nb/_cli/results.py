@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['show_frame', 'show_phalanxes', 'show_all_positive', 'show_model', 'write_text', 'csv_text', 'write_csv']
 
-# %% ../../nbs/source/cli/03_results.ipynb #ee05705c
+# %% ../../nbs/source/cli/03_results.ipynb #4bd1bbd6
 import io
 import re
 import sys
@@ -16,26 +16,28 @@ from typing import Any
 import pandas as pd
 
 from .terminal import aligned, counted, show
+from .._fitted import FittedModel
+from .._ranking.fitted_ranker import FittedRanker
 from .._report.escaping import spreadsheet_text
+from .._report.verdict import Lead, in_words
 from epx_nb._report.wording import (
     CAVEAT,
     DIRECTIONS,
-    is_ranker,
-    member_table,
     phalanx_table,
+    score_table,
     step_table,
     text_table,
 )
 from .._storage.files import write_bytes
 
-# %% ../../nbs/source/cli/03_results.ipynb #daca1296
+# %% ../../nbs/source/cli/03_results.ipynb #7fa7f11b
 def show_frame(title: str, frame: pd.DataFrame) -> None:
     show(title, *aligned(text_table(frame), wrap_last="columns" in frame), "")
 
 
-def show_phalanxes(model: Any) -> None:
+def show_phalanxes(model: FittedModel) -> None:
     show_frame("Groups of columns", step_table(model))
-    title = "Phalanxes" if is_ranker(model) else "Phalanxes, each scored alone"
+    title = "Phalanxes" if isinstance(model, FittedRanker) else "Phalanxes, each scored alone"
     show_frame(title, phalanx_table(model))
 
 
@@ -47,14 +49,29 @@ def show_all_positive(by_block: pd.DataFrame, say: Callable[[str], None] = show)
         )
 
 
-def show_model(model: Any) -> None:
+def show_model(model: FittedModel) -> None:
     show_phalanxes(model)
-    scores = member_table(model) if is_ranker(model) else model.cv_scores_
+    scores = score_table(model)
+    if diagnosis := model.diagnosis:
+        baselines, own = diagnosis.baselines, model.cv_scores["apr"].iloc[-1]
+        scores = pd.concat([scores, baselines.drop(columns="column")]).rename_axis(
+            scores.index.name
+        )
     show_frame("Cross-validated scores", scores)
+    if diagnosis:
+        kinds = [finding.kind for finding in diagnosis.findings]
+        over_chance = Lead(0 if "chance" in kinds else own - baselines["apr"]["chance"])
+        over_column = Lead(own - baselines["apr"]["best column"], error=0.0025)  # a rounding error
+        show(
+            in_words(over_chance, over_column, f"its best column, {baselines['column'].iloc[1]!r}")
+        )
+        if kinds:
+            listed = ", ".join(dict.fromkeys(kinds))
+            show(f"But see the {counted(len(kinds), 'finding')} above: {listed}.")
     show(DIRECTIONS, CAVEAT, "'epx cv' gives scores on held-out blocks.")
-    if model.n_empty_blocks_:
-        blocks = counted(model.n_blocks_, "block")
-        show(f"No positive in {model.n_empty_blocks_:,} of {blocks}: fitted on, but not scored.")
+    if model.n_empty_blocks:
+        blocks = counted(model.n_blocks, "block")
+        show(f"No positive in {model.n_empty_blocks:,} of {blocks}: fitted on, but not scored.")
 
 # %% ../../nbs/source/cli/03_results.ipynb #90a6c852
 def write_text(text: str | Iterable[str], path: Path | None = None) -> None:
