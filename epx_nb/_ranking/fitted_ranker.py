@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Model', 'store_model', 'rebuild_model', 'restore_model', 'restore_views', 'member_contributions', 'FittedRanker']
 
-# %% ../../nbs/source/ranker/09_fitted_ranker.ipynb #ca9285fe
+# %% ../../nbs/source/ranker/09_fitted_ranker.ipynb #9d6e12d8
 from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, fields
@@ -23,15 +23,17 @@ from .._parallel.pool import count_workers
 from .calibration import Calibration
 from .forests import Forest, tree_contributions
 from .linear import Linear, Network
+from .symmetric import SymmetricTrees
 from .trees import Vote
 from .views import Views
 from .._storage.values import require
 
-Model = Linear | Network | Forest
+Model = Linear | Network | Forest | SymmetricTrees
 _KINDS: dict[str, type[Model]] = {
     "linear": Linear,
     "network": Network,
     "forest": Forest,
+    "symmetric": SymmetricTrees,
     "vote": Vote,
 }
 
@@ -47,7 +49,7 @@ def rebuild_model(stored: Mapping[str, Any]) -> Any:
     arrays = {k: v.astype(np.int64) if k in whole else v for k, v in stored["arrays"].items()}
     return _KINDS[stored["kind"]](**arrays)
 
-# %% ../../nbs/source/ranker/09_fitted_ranker.ipynb #9f7cea7b
+# %% ../../nbs/source/ranker/09_fitted_ranker.ipynb #f34f2af9
 def _are_numbers(*arrays: Any) -> bool:
     return all(
         isinstance(array, np.ndarray) and array.dtype.kind in "if" and np.isfinite(array).all()
@@ -73,9 +75,13 @@ def restore_views(stored: Mapping[str, Any], n_columns: int) -> Views:
         raise ValueError(f"The views need a mean and a scale for each of {n_columns} columns.")
     if scale.min() <= 0:
         raise ValueError("The views have a scale that is not positive.")
-    return Views(mean, scale, bool(stored["by_block"]))
+    if (knots := stored.get("knots")) is not None:
+        is_whole = _are_numbers(knots) and knots.ndim == 3 and knots.shape[:2] == (n_columns, 2)
+        if not (is_whole and knots.size and (knots[..., 1:] >= knots[..., :-1]).all()):
+            raise ValueError(f"The views need rising knots for each of {n_columns} columns.")
+    return Views(mean, scale, bool(stored["by_block"]), knots)
 
-# %% ../../nbs/source/ranker/09_fitted_ranker.ipynb #217e82dd
+# %% ../../nbs/source/ranker/09_fitted_ranker.ipynb #dd4cd00e
 def _contributions(model: Model, table: np.ndarray) -> tuple[float, np.ndarray]:
     if isinstance(model, Linear):
         return 0.0, np.nan_to_num(table[:, : len(model.coef)]) * model.coef
@@ -85,6 +91,8 @@ def _contributions(model: Model, table: np.ndarray) -> tuple[float, np.ndarray]:
         return np.maximum(model.bias, 0) @ model.output, X * (
             slopes * model.output @ model.hidden.T
         )
+    if isinstance(model, SymmetricTrees):
+        return tree_contributions(model.as_forest(), table)
     base, terms = tree_contributions(model, table)
     if isinstance(model, Vote):
         slope = chord_slope(model.log_odds, base, terms.sum(axis=1))

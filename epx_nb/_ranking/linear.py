@@ -75,16 +75,15 @@ class Targets:
         best = minimize_scalar(lambda e: self.loss(10**e * scores)[0], bounds=(-2, 2))
         return float(10**best.x), float(best.fun)
 
-# %% ../../nbs/source/ranker/03_linear.ipynb #0e20b1b3
+# %% ../../nbs/source/ranker/03_linear.ipynb #6e995932
 @kernel()
 def product(table: np.ndarray, weights: np.ndarray) -> np.ndarray:
     result = np.zeros((len(table), weights.shape[1]))
     for i in range(len(table)):
-        for k in range(weights.shape[1]):
-            total = 0.0
-            for j in range(len(weights)):
-                total += (0.0 if np.isnan(table[i, j]) else table[i, j]) * weights[j, k]
-            result[i, k] = total
+        for j in range(len(weights)):
+            cell = 0.0 if np.isnan(table[i, j]) else table[i, j]
+            for k in range(weights.shape[1]):
+                result[i, k] += cell * weights[j, k]
     return result
 
 # %% ../../nbs/source/ranker/03_linear.ipynb #2b7346e2
@@ -131,7 +130,7 @@ def linear_path(table: np.ndarray, targets: Targets, seed: int) -> Iterator[tupl
         model = fit_linear(table, targets, C, model.coef)
         yield f"C = {C}", model
 
-# %% ../../nbs/source/ranker/03_linear.ipynb #79b3f0c1
+# %% ../../nbs/source/ranker/03_linear.ipynb #9624a828
 @dataclass(frozen=True, eq=False)
 class Network:
     hidden: np.ndarray  # a row for each column read, a column for each unit
@@ -139,7 +138,21 @@ class Network:
     output: np.ndarray
 
     def score(self, table: np.ndarray) -> np.ndarray:
-        return Linear(self.output).score(np.maximum(product(table, self.hidden) + self.bias, 0))
+        read = np.flatnonzero(self.hidden.any(axis=1))
+        hidden, scores = self.hidden[read], np.empty(len(table))
+        for start in range(0, len(table), 1024):  # so that the units stay in the cache
+            units = product(table[start : start + 1024].take(read, axis=1), hidden) + self.bias
+            scores[start : start + 1024] = Linear(self.output).score(np.maximum(units, 0))
+        return scores
+
+    @classmethod
+    def joined(cls, models: Sequence[Self], share: float) -> Self:
+        """The sum of the models, times `share`."""
+        hidden, bias, output = (
+            np.hstack([getattr(model, name) for model in models])
+            for name in ("hidden", "bias", "output")
+        )
+        return cls(hidden, bias, output * share)
 
     def fits(self, width: int) -> bool:
         units_agree = self.hidden.shape[1:] == self.bias.shape == self.output.shape

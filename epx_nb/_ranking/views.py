@@ -5,13 +5,13 @@
 # %% auto #0
 __all__ = ['VIEWS', 'moments', 'standardise', 'per_block', 'normal_scores', 'Views']
 
-# %% ../../nbs/source/ranker/02_views.ipynb #4e24d387
+# %% ../../nbs/source/ranker/02_views.ipynb #852374bd
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
-from scipy.special import ndtri
+from scipy.special import ndtr, ndtri
 
 from .._jit import kernel
 from .._search.folds import FoldColumns
@@ -79,7 +79,21 @@ def normal_scores(X: np.ndarray) -> np.ndarray:
         / np.maximum(len(X) - is_missing.sum(axis=0), 1)
     )
 
-# %% ../../nbs/source/ranker/02_views.ipynb #b15c54f8
+# %% ../../nbs/source/ranker/02_views.ipynb #1123af66
+_N_KNOTS = 33
+
+
+def _knots(column: np.ndarray) -> np.ndarray:
+    """Some of the column's values in rising order, and below them their normal scores."""
+    known = np.sort(column[~np.isnan(column)])
+    if not len(known):
+        return np.zeros((2, _N_KNOTS))
+    shares = ndtr(ndtri(0.5 / len(known)) * np.linspace(1, -1, _N_KNOTS))
+    values = known[(shares * len(known)).astype(int)]
+    doubled_rank = known.searchsorted(values, "left") + known.searchsorted(values, "right")
+    return np.array([values, ndtri(doubled_rank / (2 * len(known)))])
+
+# %% ../../nbs/source/ranker/02_views.ipynb #05a6fcfc
 VIEWS = ("raw", "standardised", "ranks")
 
 
@@ -90,10 +104,12 @@ class Views:
     mean: np.ndarray
     scale: np.ndarray
     by_block: bool
+    knots: np.ndarray | None = None  # for each column; model formats 1 and 2 have none
 
     @classmethod
-    def of(cls, X: np.ndarray, by_block: bool) -> Self:
-        return cls(*moments(X), by_block)
+    def of(cls, X: np.ndarray, by_block: bool, with_knots: bool = True) -> Self:
+        knots = np.array([_knots(column) for column in X.T]) if with_knots else None
+        return cls(*moments(X), by_block, knots)
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -107,6 +123,9 @@ class Views:
         table = np.empty((len(X), self.width()))
         raw, *within = np.hsplit(table, len(self.names))
         np.arcsinh(np.divide(np.subtract(X, self.mean, out=raw), self.scale, out=raw), out=raw)
+        if self.knots is not None:
+            for j, (values, normal) in enumerate(self.knots):
+                raw[:, j] = (raw[:, j] + np.interp(X[:, j], values, normal)) / 2
         if self.by_block:
             np.arcsinh(per_block(standardise, X, block), out=within[0])
             within[1][:] = per_block(normal_scores, X, block)
@@ -116,6 +135,7 @@ class Views:
         """The table's columns that differ by fold, given the matrix's."""
         if not (columns := fold_columns.columns):
             return fold_columns
-        part = replace(self, mean=self.mean[columns], scale=self.scale[columns])
+        knots = None if self.knots is None else self.knots[columns]
+        part = replace(self, mean=self.mean[columns], scale=self.scale[columns], knots=knots)
         places = [view * len(self.mean) + j for view in range(len(self.names)) for j in columns]
         return FoldColumns(places, np.array([part.table(X, block) for X in fold_columns.versions]))

@@ -36,9 +36,9 @@ from .._parallel.pool import Pool
 from .._parallel.workers import TaskFunction
 from .._search.evaluator import Job, SubsetEvaluator, bound, evaluate, out_of_fold
 
-# %% ../../nbs/source/storage/04_checkpoint.ipynb #8ebaf4c0
+# %% ../../nbs/source/storage/04_checkpoint.ipynb #76b95359
 APPLICATION_ID = int.from_bytes(b"EPXC")
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 _SCHEMA = [
     f"PRAGMA application_id = {APPLICATION_ID}",
     f"PRAGMA user_version = {FORMAT_VERSION}",
@@ -80,7 +80,7 @@ def _first_version_questions(database: sqlite3.Connection) -> dict[tuple[str, st
     )
     return {_subject(kind, _decode(question)): question for kind, question in rows}
 
-# %% ../../nbs/source/storage/04_checkpoint.ipynb #dde3da32
+# %% ../../nbs/source/storage/04_checkpoint.ipynb #b3375e93
 COMMIT_SECONDS = 1.0
 LOCK_SECONDS = 1.0  # how long a lock is waited for
 _RETRY_SECONDS = 20.0
@@ -97,6 +97,7 @@ class Checkpoint:
     def __init__(self, database: sqlite3.Connection, plan: dict[str, Any], resumed: bool) -> None:
         self.plan, self.resumed = plan, resumed
         self.is_empty = not resumed
+        [(self.version,)] = database.execute("PRAGMA user_version")
         self._database, self._former = database, _first_version_questions(database)
         self._unwritten: dict[tuple[str, str], str] = {}
         self._lock = threading.RLock()
