@@ -5,10 +5,11 @@
 # %% auto #0
 __all__ = ['fit_ranker', 'EPXRanker']
 
-# %% ../nbs/source/ranker/01_ranker.ipynb #c01577a2
+# %% ../nbs/source/ranker/01_ranker.ipynb #ef5da9ad
 import os
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from functools import partial
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
@@ -22,7 +23,7 @@ from ._estimator.training import TrainingData
 from ._metrics.metric import Metric
 from ._parallel.pool import PoolOpener
 from ._parallel.workers import one_thread
-from ._ranking.calibration import fit_calibration
+from ._ranking.calibration import Calibration, fit_calibration
 from ._ranking.fitted_ranker import FittedRanker
 from ._ranking.linear import Linear
 from ._ranking.members import Learner, form_members, learners_for, train_members
@@ -32,16 +33,19 @@ from ._ranking.trees import import_lightgbm
 from ._ranking.views import Views
 from ._storage.checkpoint import describe
 
-# %% ../nbs/source/ranker/01_ranker.ipynb #cabfde78
+# %% ../nbs/source/ranker/01_ranker.ipynb #16021c33
 class _Rules(NamedTuple):
     with_knots: bool
     n_phalanx_columns: int
     learners: Callable[[int, int, bool], dict[str, Learner]]
     weigh: Weigher
+    calibrate: Callable[..., Calibration]
 
 
-_RULES = _Rules(True, 15, learners_for, weigh)
-_FORMAT_2_RULES = _Rules(False, 30, format_2_learners, weigh_format_2)
+_RULES = _Rules(True, 15, learners_for, weigh, fit_calibration)
+_FORMAT_2_RULES = _Rules(
+    False, 30, format_2_learners, weigh_format_2, partial(fit_calibration, enough_blocks=0)
+)
 
 
 def fit_ranker(
@@ -76,14 +80,14 @@ def fit_ranker(
         settings=[member.setting for member in members.values()],
         weights=weights,
         scales=scales,
-        calibration=fit_calibration(mixed, log_odds, block, blocks.positive, offsets),
+        calibration=rules.calibrate(mixed, log_odds, block, blocks.positive, offsets),
         cv_scores=data.score_table(rankings | {"EPXRanker": mixed}),
         oof_scores=pd.DataFrame(data.in_input_order(scores.to_numpy()), columns=list(members)),
     )
 
-# %% ../nbs/source/ranker/01_ranker.ipynb #36b60c91
+# %% ../nbs/source/ranker/01_ranker.ipynb #bc6bf013
 class EPXRanker(EPXEstimator[FittedRanker]):
-    """A block-aware ensemble of phalanxes, a linear model, a network and trees that needs no tuning.
+    """A block-aware mix of phalanxes, a linear model, a network and trees that needs no tuning.
 
     Parameters
     ----------

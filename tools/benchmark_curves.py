@@ -2,13 +2,16 @@
 
 from collections.abc import Callable
 from functools import cache, partial
-from itertools import combinations
+from itertools import combinations, product
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from epx_nb.datasets import make_blocks
+from epx_nb.metrics import block_scores
 from tools.benchmark_data import Fold, load, read_csv
+from tools.benchmark_runs import CURVE_METHODS, cached, run_fold
 
 SIZES = 10, 20, 50, "all"
 _MAX_TRAINING_ROWS, _MAX_TEST_ROWS, _MAX_TEST_ROWS_IN_BLOCKS = 8_000, 6_000, 18_000
@@ -117,3 +120,34 @@ def draw(name: str, size: int | str, number: int) -> Fold | None:
     used = train | test
     groups = None if table.groups is None else table.groups[used]
     return Fold(table.X[used], table.y[used], groups, test[used])
+
+
+def predictions(name: str, size: int | str, number: int) -> dict[str, pd.DataFrame]:
+    """Each method's results on one draw's test rows, as `run_fold` gives them."""
+    if (fold := draw(name, size, number)) is None:
+        return {}
+    return {
+        method: cached(
+            f"curve-{name}-{size}-{number}-{method}", partial(run_fold, method, fold, number)
+        )
+        for method in CURVE_METHODS
+    }
+
+
+def scores_of(rows: pd.DataFrame, score: pd.Series) -> pd.Series:
+    blocks = None if rows["block"].isna().all() else rows["block"]
+    return block_scores(rows["y"], score, blocks)[["apr", "top1"]].mean()
+
+
+def _made_up() -> Fold:
+    data = make_blocks(12, 40, random_state=0)
+    return Fold(pd.DataFrame(data.data), data.target, data.groups, data.groups >= 10)
+
+
+def all_predictions(n_draws: int) -> dict[tuple[str, int | str, int], dict[str, pd.DataFrame]]:
+    """By table, size and draw. The largest size costs the most, and is drawn only once."""
+    run_fold("EPXRanker", _made_up())  # so that no fit's time includes compiling
+    cases = [
+        case for case in product(TABLES, SIZES, range(n_draws)) if case[1] != "all" or case[2] == 0
+    ]
+    return {case: found for case in cases if (found := predictions(*case))}

@@ -35,7 +35,7 @@ def _terms(
 def _design(rising: np.ndarray, constant: np.ndarray, knots: np.ndarray) -> np.ndarray:
     return np.hstack([np.minimum(rising - knots, 0), np.maximum(rising - knots, 0), constant])
 
-# %% ../../nbs/source/ranker/08_calibration.ipynb #b16b80b9
+# %% ../../nbs/source/ranker/08_calibration.ipynb #5bbff3a8
 @dataclass(frozen=True, eq=False)
 class Calibration:
     coef: np.ndarray
@@ -56,6 +56,7 @@ def fit_calibration(
     block: np.ndarray | None,
     positive: np.ndarray,
     offsets: np.ndarray,
+    enough_blocks: int = 200,
 ) -> Calibration:
     rising, constant = _terms(scores, log_odds, block)
     knots, n_rising = np.median(rising[positive], axis=0), 2 * rising.shape[1]
@@ -63,6 +64,8 @@ def fit_calibration(
     is_slope = np.arange(X.shape[1]) != n_rising
     centre, scale = X.mean(axis=0) * is_slope, np.maximum(X.std(axis=0), 1.0)
     X, ridge = (X - centre) / scale, is_slope / scale**2
+    if block is not None:
+        ridge[n_rising:] *= 1 + (enough_blocks / (block.max() + 1)) ** 2
 
     def loss(coef: np.ndarray) -> tuple[float, np.ndarray]:
         logits = X @ coef

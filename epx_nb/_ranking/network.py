@@ -14,8 +14,8 @@ from scipy.special import expit
 
 from .linear import Network, Targets
 
-# %% ../../nbs/source/ranker/03_network.ipynb #61eeea79
-_EVIDENCE_EXPONENT, _MAX_COLUMNS = 0.35, 300
+# %% ../../nbs/source/ranker/03_network.ipynb #bc596fec
+_EVIDENCE_EXPONENT, _MAX_COLUMNS = 0.35, 200
 
 
 def _column_scales(table: np.ndarray, targets: Targets) -> np.ndarray:
