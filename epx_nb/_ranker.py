@@ -85,7 +85,7 @@ def fit_ranker(
         oof_scores=pd.DataFrame(data.in_input_order(scores.to_numpy()), columns=list(members)),
     )
 
-# %% ../nbs/source/ranker/01_ranker.ipynb #bc6bf013
+# %% ../nbs/source/ranker/01_ranker.ipynb #a91b2c7c
 class EPXRanker(EPXEstimator[FittedRanker]):
     """A block-aware mix of phalanxes, a linear model, a network and trees that needs no tuning.
 
@@ -110,12 +110,15 @@ class EPXRanker(EPXEstimator[FittedRanker]):
     random_state : int, generator or None
         Seeds the folds and the members.
     categorical : column names or positions, or None
-        Columns of number codes, to be read as categories. Text and pandas categories always are.
+        Columns of number codes, to be read as categories. Pandas categories always are.
     backend, checkpoint
         As in `EPXClassifier`. A task is a subset of columns, or one member without one fold.
     smiles : column name or position, False or None
         The column of molecules, whose descriptors become features. By default one named "smiles",
         in any letter case. A row with no valid structure gets NaN for a score. Needs RDKit.
+    text : column names or positions, False or None
+        The columns of free text, whose words become features. By default they are found, and
+        False is none. A tuple of two in the list names columns whose similarity is a feature.
 
     Attributes
     ----------
@@ -173,6 +176,7 @@ class EPXRanker(EPXEstimator[FittedRanker]):
         backend: str = "multiprocess",
         checkpoint: str | os.PathLike[str] | None = None,
         smiles: Any = None,
+        text: Any = None,
     ) -> None:
         self.metrics = metrics
         self.cv = cv
@@ -185,6 +189,7 @@ class EPXRanker(EPXEstimator[FittedRanker]):
         self.backend = backend
         self.checkpoint = checkpoint
         self.smiles = smiles
+        self.text = text
 
     def _check_settings(self) -> Needs:
         import_lightgbm()  # fail now, not after the phalanxes are formed

@@ -34,8 +34,8 @@ def _prior(names: list[str]) -> np.ndarray:
     shares = np.array([_PRIOR.get(name) or _PHALANXES_PRIOR / n_ensembles for name in names])
     return shares / shares.sum()
 
-# %% ../../nbs/source/ranker/07_mix.ipynb #69188dd1
-_PRIOR_STRENGTH = 3.0  # a
+# %% ../../nbs/source/ranker/07_mix.ipynb #6bea2930
+_LEAST_STRENGTH, _STRENGTH_PER_POSITIVE = 3.0, 0.15  # a
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,14 +52,15 @@ def fit_mix(
     scales = 1 / np.where(spread > 1e-9, spread, 1)
     scales *= targets.calibrate(scores * scales @ prior)[0]
     scaled = scores * scales
+    strength = max(_LEAST_STRENGTH, _STRENGTH_PER_POSITIVE * targets.positive.sum())
 
     def penalised(logs: np.ndarray) -> tuple[float, np.ndarray]:
         """`logs` holds the logarithm of t times each weight."""
         sizes, log_t = np.exp(logs), np.logaddexp.reduce(logs)
         weights, (loss, gradient, _) = np.exp(logs - log_t), targets.loss(scaled @ sizes)
         charge = (weights * optimism).sum()
-        value = loss - _PRIOR_STRENGTH * prior @ (logs - log_t) + charge + log_t**2 / 2
-        pull = _PRIOR_STRENGTH * (weights - prior) + weights * (optimism - charge + log_t)
+        value = loss - strength * prior @ (logs - log_t) + charge + log_t**2 / 2
+        pull = strength * (weights - prior) + weights * (optimism - charge + log_t)
         return value, gradient @ scaled * sizes + pull
 
     sizes = np.exp(minimize(penalised, np.log(prior), jac=True, bounds=[(-20, 5)] * len(prior)).x)
