@@ -144,10 +144,15 @@ def _made_up() -> Fold:
     return Fold(pd.DataFrame(data.data), data.target, data.groups, data.groups >= 10)
 
 
-def all_predictions(n_draws: int) -> dict[tuple[str, int | str, int], dict[str, pd.DataFrame]]:
+def all_predictions(
+    n_design_draws: int, n_set_aside_draws: int
+) -> dict[tuple[str, int | str, int], dict[str, pd.DataFrame]]:
     """By table, size and draw. The largest size costs the most, and is drawn only once."""
     run_fold("EPXRanker", _made_up())  # so that no fit's time includes compiling
     cases = [
-        case for case in product(TABLES, SIZES, range(n_draws)) if case[1] != "all" or case[2] == 0
+        (name, size, number)
+        for name, size in product(TABLES, SIZES)
+        for number in range(n_set_aside_draws if name in SET_ASIDE else n_design_draws)
+        if size != "all" or number == 0
     ]
     return {case: found for case in cases if (found := predictions(*case))}
