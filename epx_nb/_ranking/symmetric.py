@@ -201,7 +201,7 @@ def _sample(
     rows = (rng.random(len(gradient)) < chance).nonzero()[0]
     return rows, 1 / chance[rows]
 
-# %% ../../nbs/source/ranker/05_symmetric_trees.ipynb #c70661fa
+# %% ../../nbs/source/ranker/05_symmetric_trees.ipynb #1db83dff
 class Growth(NamedTuple):
     depth: int
     n_thresholds: int  # for each column tried; a power of two
@@ -220,7 +220,8 @@ def symmetric_path(
 ) -> Iterator[tuple[str, SymmetricTrees]]:
     table, rng = np.nan_to_num(table), np.random.default_rng(seed)
     low, span = table.min(axis=0), np.ptp(table, axis=0)
-    bin_width = np.where(span > 1e-9, span, 1) / (_N_BINS - 0.01)
+    # A column that never varies gets thresholds that no new row exceeds.
+    bin_width = np.where(span > 1e-9, span, 1e30) / (_N_BINS - 0.01)
     bins = ((table - low) / bin_width).T.astype(np.uint8, order="C")
     order = np.flatnonzero(span > 1e-9) if (span > 1e-9).any() else np.arange(1)
     shift, n_tries = int(np.log2(_N_BINS / growth.n_thresholds)), min(growth.n_columns, len(order))
