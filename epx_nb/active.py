@@ -13,8 +13,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from ._rounds.batch_files import answer_of
-from ._rounds.choosing import NO_POSITIVE, choose_batch
 from numpy.typing import ArrayLike
 
 from ._columns.cells import as_table
@@ -22,6 +20,8 @@ from ._columns.interface import warn_user
 from ._diagnostics.findings import index_findings, warn_of
 from ._estimator.plan import draw_seed
 from ._metrics.blocks import flat, number_blocks
+from ._rounds.batch_files import answer_of
+from ._rounds.choosing import NO_POSITIVE, choose_batch
 from ._rounds.pool import Pool, encode_pool
 from ._rounds.stopping import p_value
 
@@ -113,7 +113,7 @@ def next_batch(
         warn_user(reason)
     return rows
 
-# %% ../nbs/source/rounds/05_active.ipynb #87bcc522
+# %% ../nbs/source/rounds/05_active.ipynb #b9ae0eec
 def recall_p_value(labels: ArrayLike, n_rows: int, recall: float = 0.95) -> float:
     """Test whether less than the share `recall` of a pool's positives has been found.
 
@@ -134,7 +134,9 @@ def recall_p_value(labels: ArrayLike, n_rows: int, recall: float = 0.95) -> floa
     Returns
     -------
     float
-        The p-value. A small one means that one may stop.
+        The p-value. A small one means that one may stop. For 95% confidence in a recall of 95%,
+        ask for less than 0.05. Once over 100 positives are found, ask for less than 5 divided by
+        their number, since the test then has more chances to pass by luck.
 
     Examples
     --------

@@ -5,8 +5,7 @@
 # %% auto #0
 __all__ = ['run_next']
 
-# %% ../../nbs/source/rounds/07_command.ipynb #2c4bd9b9
-import math
+# %% ../../nbs/source/rounds/07_command.ipynb #018cde1e
 import warnings
 from argparse import Namespace
 from dataclasses import replace
@@ -15,16 +14,16 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-from .._rounds.batch_files import KEY, History, PoolFile, read_history
-from .._rounds.choosing import Choice, choose_batch
 from sklearn.utils import Bunch
 
 from .inputs import describe, request_of, source_of
 from .results import csv_text, write_text
 from .terminal import counted, show, tell, wrapped
 from .._metrics.blocks import number_blocks
+from .._rounds.batch_files import KEY, History, PoolFile, read_history
+from .._rounds.choosing import Choice, choose_batch
 from .._rounds.pool import encode_pool
-from .._rounds.stopping import negatives_needed, p_value
+from .._rounds.stopping import negatives_needed, p_value, stopping_level
 from .._storage.files import check_writable
 from .._tables.carried import Carrier
 from .._tables.formats import Source, read_grid
@@ -54,7 +53,7 @@ def _read_pool(arguments: Namespace) -> tuple[PoolFile, Bunch]:
         tell(*describe(arguments.data, table))
     return PoolFile(grid, layout.label or "label", layout.id, layout.block), table
 
-# %% ../../nbs/source/rounds/07_command.ipynb #ffda7ba3
+# %% ../../nbs/source/rounds/07_command.ipynb #d6df4b77
 def _percent(share: float) -> str:
     return f"{100 * share:.6g}%"
 
@@ -77,9 +76,10 @@ def _progress(history: History, n_rows: int) -> dict[str, str]:
 def _verdict(positive: np.ndarray, n_rows: int, recall: float, confidence: float) -> str:
     if len(positive) == n_rows:
         return "You may stop: every row has been examined."
-    p, level = p_value(positive, n_rows, recall), 1 - confidence
+    p = p_value(positive, n_rows, recall)
+    level = stopping_level(int(positive.sum()), recall, confidence)
     claim = f"at least {_percent(recall)} of the positives have been found"
-    shown = f"p = {math.floor(1000 * p) / 1000:.3f}" if p >= 0.001 else "p < 0.001"
+    shown = f"p = {p:.2g}"
     if p < level:
         return (
             f"You may stop: with {_percent(confidence)} confidence, {claim} ({shown}). This "
@@ -88,7 +88,7 @@ def _verdict(positive: np.ndarray, n_rows: int, recall: float, confidence: float
     needed = counted(negatives_needed(positive, n_rows, recall, level), "more row")
     return (
         f"Not yet: one cannot say with {_percent(confidence)} confidence that {claim} "
-        f"({shown}, and it must be below {level:.3g}). That would take {needed} with no positive."
+        f"({shown}, and it must be below {level:.2g}). That would take {needed} with no positive."
     )
 
 
