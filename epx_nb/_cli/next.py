@@ -32,7 +32,7 @@ from .._tables.roles import listing
 from .._tables.table import to_table
 from .._tables.writing import WRITERS
 
-# %% ../../nbs/source/rounds/07_command.ipynb #b94f2c55
+# %% ../../nbs/source/rounds/07_command.ipynb #20cb0822
 def _read_pool(arguments: Namespace) -> tuple[PoolFile, Bunch]:
     request = request_of(arguments, None, labelled=False)
     grid = read_grid(source_of(arguments), request.expected)
@@ -41,7 +41,8 @@ def _read_pool(arguments: Namespace) -> tuple[PoolFile, Bunch]:
             f"{grid.source} is a batch, as its column {KEY!r} shows. Name the pool first"
         )
     known = {name.casefold() for name in (*grid.columns, "first", "last")}
-    if request.label and request.label.casefold() not in known:
+    is_new = bool(request.label) and str(request.label).casefold() not in known
+    if request.label and is_new:
         grid.columns[request.label] = pa.nulls(len(grid.lines), pa.string())
     table = to_table(grid, request)
     table.data.index = pd.Index(grid.lines, name=grid.unit)
@@ -50,7 +51,10 @@ def _read_pool(arguments: Namespace) -> tuple[PoolFile, Bunch]:
         taken = [name for name in grid.columns if name.casefold() == "label"]
         grid = replace(grid, columns={n: c for n, c in grid.columns.items() if n not in taken})
     if not arguments.quiet:
-        tell(*describe(arguments.data, table))
+        label = f"none in the pool; the batches have {layout.label or 'label'!r}"
+        label = repr(layout.label) if layout.label and not is_new else label
+        counts, *columns = describe(arguments.data, table)
+        tell(counts, f"  {'label':<12}{label}", *columns)
     return PoolFile(grid, layout.label or "label", layout.id, layout.block), table
 
 # %% ../../nbs/source/rounds/07_command.ipynb #d6df4b77

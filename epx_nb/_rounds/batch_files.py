@@ -5,14 +5,14 @@
 # %% auto #0
 __all__ = ['KEY', 'PoolFile', 'answer_of', 'read_labels', 'History', 'read_history']
 
-# %% ../../nbs/source/rounds/06_batch_files.ipynb #1a359638
+# %% ../../nbs/source/rounds/06_batch_files.ipynb #29f0844d
 import hashlib
 import re
 import warnings
 from collections import Counter, defaultdict
 from collections.abc import Collection, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -23,9 +23,10 @@ from .._columns.dates import is_written_date
 from .._storage.layout import Layout
 from .._tables.carried import Carrier, as_text
 from .._tables.grid import Grid, is_number
+from .._tables.parsing import Conventions
 from .._tables.roles import canonical, find_columns, listing, read_target
 
-# %% ../../nbs/source/rounds/06_batch_files.ipynb #4532b47e
+# %% ../../nbs/source/rounds/06_batch_files.ipynb #c1d64f63
 KEY, _ROW = "epx_key", "row"
 _KEY = re.compile(r"r(\d{1,9})-n(\d{1,12})-([0-9a-f]{10})")
 
@@ -41,8 +42,11 @@ def _spellings(cells: Sequence[str]) -> list[str]:
 
 def _checksums(grid: Grid, names: Collection[str]) -> list[str]:
     rows = [hashlib.blake2b(digest_size=5) for _ in grid.lines]
+    carrier = Carrier(["all"], Conventions(), has_types=True)
+    cells = carrier.take(replace(grid, has_types=False))
     for name in sorted(names):
-        for row, cell in zip(rows, _spellings(_texts(grid, name)), strict=True):
+        values = as_text(carrier.typed(name, cells[name])).fill_null("").to_pylist()
+        for row, cell in zip(rows, _spellings(values), strict=True):
             row.update(f"{cell}\0".encode())
     seen: Counter[bytes] = Counter()
     for row in rows:
@@ -84,8 +88,8 @@ class PoolFile:
         keys = [f"r{round_number}-n{size}-{self.checksums[row]}" for row in rows]
         return pa.table(columns | {KEY: keys})
 
-# %% ../../nbs/source/rounds/06_batch_files.ipynb #e44e3d66
-_YES = "1 yes y t x + include included relevant active positive pos hit ja oui si sí wahr vrai"
+# %% ../../nbs/source/rounds/06_batch_files.ipynb #8a9be466
+_YES = "1 yes y t + include included relevant active positive pos hit ja oui si sí wahr vrai"
 _NO = "0 -1 no n f exclude excluded irrelevant inactive negative neg miss nein non falsch faux"
 _MEANINGS = dict.fromkeys(_YES.split(), "1") | dict.fromkeys([*_NO.split(), "not relevant"], "0")
 
@@ -238,7 +242,7 @@ def _read_batch(pool: PoolFile, grid: Grid, positive: str | None) -> tuple[pd.Da
     rows = rows.join(pd.DataFrame(found, rows.index, ["row", "round", "pool_size"], float))
     return rows, max((int(key[1]) for key in keys if key), default=0)
 
-# %% ../../nbs/source/rounds/06_batch_files.ipynb #21d17220
+# %% ../../nbs/source/rounds/06_batch_files.ipynb #02dbe9b9
 @dataclass(frozen=True, eq=False)
 class History:
     labels: pd.DataFrame  # in the order examined: "row", "label", "written" and "batch"
@@ -271,7 +275,7 @@ def _join_outgrown(pool: PoolFile, labels: pd.DataFrame) -> np.ndarray:
         warnings.warn(
             f"{pool.grid.source} has changed: it has {size:,} rows, and had {before:,} for the "
             "last batch. Every label was matched to its row"
-            + ", but only batches from now on are evidence for stopping"
+            + ". The test for stopping counts the batches so far as one"
             * (before < size),
             stacklevel=3,
         )

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Words', 'Pool', 'encode_pool']
 
-# %% ../../nbs/source/rounds/02_pool.ipynb #a861cac9
+# %% ../../nbs/source/rounds/02_pool.ipynb #2c1a576d
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Self
@@ -22,6 +22,7 @@ from .._columns.encoder import column_kind, fit_encoder
 from .._columns.interface import FOR_RANKER, Note, name_of, warn_of_notes
 from .._columns.molecules import find_smiles, warn_of_structures
 from .._columns.text.columns import TextRows
+from .._columns.text.recognition import holds_strings
 from .._columns.text.similarity import find_pairs, is_query, similarities
 from .._columns.text.words import Lexicon, evenly, read_texts
 from .._metrics.blocks import Blocks
@@ -61,7 +62,7 @@ class Words(NamedTuple):
         spelling = self.spelling_scale * (self.terms @ (self.spellings @ by_ngram))
         return (self.terms @ by_term + spelling + self.topics @ (others.topics.T @ weights)) / 3
 
-# %% ../../nbs/source/rounds/02_pool.ipynb #e8f2414b
+# %% ../../nbs/source/rounds/02_pool.ipynb #9ec89692
 @dataclass(frozen=True, eq=False)
 class Pool:
     matrix: np.ndarray  # it has no columns if the table is all text
@@ -103,20 +104,28 @@ def _molecules(
 
 
 def _words(
-    columns: Mapping[int, Cells], names: Sequence[Any], block: np.ndarray, notes: list[Note]
+    columns: Mapping[int, Cells],
+    categories: Mapping[int, Cells],
+    names: Sequence[Any],
+    block: np.ndarray,
+    notes: list[Note],
 ) -> tuple[Words | None, list[np.ndarray]]:
     """All of a row's texts as one vector, and the similarities of those that are compared."""
-    texts = {j: read_texts(cells, name_of(names, j), notes) for j, cells in columns.items()}
-    lexicon = Lexicon.fit([text for each in texts.values() for text in each.distinct if text])
-    vectors, codes = TextRows.of(texts, lexicon)
-    queries = [j for j in texts if is_query(codes[j], block)]
-    pairs = find_pairs(vectors, codes, list(texts), queries)
-    own = [j for j in texts if j not in queries] or list(texts)
+    texts = {
+        j: read_texts(cells, name_of(names, j), notes)
+        for j, cells in {**columns, **categories}.items()
+        if j in columns or holds_strings(cells)  # a query that is often repeated is a category
+    }
+    queries = [j for j, each in texts.items() if is_query(each.codes, block)]
+    lexicon = Lexicon.fit([text for j in columns for text in texts[j].distinct if text])
+    vectors, codes = TextRows.of({j: texts[j] for j in (*columns, *queries)}, lexicon)
+    pairs = find_pairs(vectors, codes, list(columns), queries)
+    own = [j for j in columns if j not in queries] or list(columns)
     weights = sum(vectors.bags.weights[codes[j]] for j in own)
     words = Words.of(weights, vectors.spellings.weights)
     return words, [similarities(vectors, codes[a], codes[b]) for a, b in pairs]
 
-# %% ../../nbs/source/rounds/02_pool.ipynb #47b720d3
+# %% ../../nbs/source/rounds/02_pool.ipynb #5c0a17ca
 _UNUSED = "Text that differs in nearly every row, and is not made of words, is set aside: {}."
 
 
@@ -153,7 +162,7 @@ def encode_pool(
         described, is_readable = _molecules(cells, n_jobs, verbose)
         parts += described
     if texts := of_kind("text"):
-        words, compared = _words(texts, names, block, notes)
+        words, compared = _words(texts, of_kind("category"), names, block, notes)
         parts += [part for values in compared for part in _numbers(values, block)]
     warn_of_notes(notes)
     matrix = np.hstack([part[:, (part != part[0]).any(axis=0)] for part in parts], dtype=np.float32)
