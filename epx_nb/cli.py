@@ -67,7 +67,7 @@ def _share(text: str) -> float:
 def _path(text: str) -> Path:
     return Path(text).expanduser() if text.startswith("~/") else Path(text)
 
-# %% ../nbs/source/cli/01_main.ipynb #fe0848db
+# %% ../nbs/source/cli/01_main.ipynb #4332e916
 _COLUMNS: dict[str, Any] = {"metavar": "COL", "nargs": "+", "action": "extend", "default": []}
 
 
@@ -82,11 +82,13 @@ def _add_text_options(group: Any) -> None:
     group.add_argument("--sheet", metavar="NAME", help="the sheet to read, in a workbook")
 
 
-def _add_table(parser: _Parser, *, training: bool, labelled: bool = True) -> None:
+def _add_table(
+    parser: _Parser, *, training: bool, labelled: bool = True, name: str = "DATA"
+) -> None:
     formats = "CSV, TSV, Excel, Parquet, ARFF, PIN, KDD Cup, SVMlight, .smi or .sdf, or gzipped"
-    parser.add_argument("data", metavar="DATA", type=_path, help=f"a table: {formats}")
+    parser.add_argument("data", metavar=name, type=_path, help=f"a table: {formats}")
     fallback = "found by their names" if training else "those of the model's training file"
-    group = parser.add_argument_group("reading DATA", f"Columns not named here are {fallback}.")
+    group = parser.add_argument_group(f"reading {name}", f"Columns not named here are {fallback}.")
     group.add_argument(
         "--label", metavar="COL", help="the column of class labels, or first or last"
     )
@@ -123,21 +125,21 @@ def _add_positive(group: Any) -> None:
         help="the label to rank first, several, or a threshold: 1,2 or '>=3'",
     )
 
-# %% ../nbs/source/cli/01_main.ipynb #032cbe4c
+# %% ../nbs/source/cli/01_main.ipynb #e2921127
 def _add_jobs(group: Any) -> None:
     group.add_argument(
         "--jobs", metavar="N", type=_jobs, default=-1, help="processes to use (default: all cores)"
     )
 
 
-def _add_run_options(group: Any) -> None:
+def _add_run_options(group: Any, seeded: str = "the folds and permutations") -> None:
     _add_jobs(group)
     group.add_argument(
         "--seed",
         metavar="N",
         type=_whole_number(0, 2**32 - 1),
         default=0,
-        help="seed of the folds and permutations (default: 0)",
+        help=f"seed of {seeded} (default: 0)",
     )
 
 
@@ -215,7 +217,7 @@ def _add_model(parser: _Parser) -> None:
 def _add_output(parser: _Parser, metavar: str, text: str, required: bool = True) -> None:
     parser.add_argument("-o", "--output", metavar=metavar, type=_path, required=required, help=text)
 
-# %% ../nbs/source/cli/01_main.ipynb #fcd55dd3
+# %% ../nbs/source/cli/01_main.ipynb #5bf9a5d3
 def _check_arguments(parser: _Parser) -> None:
     _add_table(parser, training=True)
     text = "compare DATA with this model's training rows"
@@ -306,12 +308,26 @@ def _report_arguments(parser: _Parser) -> None:
     _add_sizes(parser)
 
 
+def _next_arguments(parser: _Parser) -> None:
+    _add_table(parser, training=True, name="POOL")
+    text = "the earlier batches, with their labels filled in"
+    parser.add_argument("batches", metavar="BATCH", nargs="*", type=_path, help=text)
+    _add_output(parser, "BATCH", "a new .csv or .xlsx file (default: only report)", False)
+    parser.add_argument(
+        "--top", metavar="K", type=_whole_number(1), default=20, help="rows to write (default: 20)"
+    )
+    for flag, meaning in ("--recall", "the share to find"), ("--confidence", "needed to stop"):
+        text = f"{meaning} (default: 0.95)"
+        parser.add_argument(flag, metavar="SHARE", type=_share, default=0.95, help=text)
+    _add_run_options(parser, seeded="the random draws")
+
+
 def _demo_arguments(parser: _Parser) -> None:
     text = "your own bio_train.dat (default: fetch the data once)"
     parser.add_argument("data", metavar="DATA", nargs="?", type=_path, help=text)
     _add_run_options(parser)
 
-# %% ../nbs/source/cli/01_main.ipynb #f82011f6
+# %% ../nbs/source/cli/01_main.ipynb #64d4fcc5
 _COMMANDS = {
     "check": (_check_arguments, "show how a table is read, and what is wrong with it"),
     "fit": (_fit_arguments, "fit a model to a labelled table, and save it"),
@@ -320,6 +336,7 @@ _COMMANDS = {
     "score": (_score_arguments, "score a file of 'block label score' lines"),
     "cv": (_cv_arguments, "compare with other methods on held-out blocks"),
     "report": (_report_arguments, "write a page on a model and its results"),
+    "next": (_next_arguments, "choose the rows to examine next, and say whether one may stop"),
     "demo": (_demo_arguments, "fit the paper's protein data, and compare with its scores"),
 }
 _SHARED_MODULES = {"demo": "fit", "score": "evaluate", "report": "evaluate"}
@@ -342,7 +359,7 @@ def _parser() -> _Parser:
         description = f"{summary[0].upper()}{summary[1:]}."
         command = commands.add_parser(name, help=summary, description=description)
         add_arguments(command)
-        if name not in ("score", "demo"):
+        if name not in ("score", "next", "demo"):
             text = "make a finding, such as a leak, an error, and write nothing"
             command.add_argument("--strict", action="store_true", help=text)
         command.add_argument(
