@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['fit_ranker', 'EPXRanker']
 
-# %% ../nbs/source/ranker/01_ranker.ipynb #ef5da9ad
+# %% ../nbs/source/ranker/01_ranker.ipynb #73849027
 import os
 from collections.abc import Callable, Iterable
 from dataclasses import replace
@@ -15,6 +15,7 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
+from sklearn.utils import ClassifierTags, Tags
 
 from ._columns.interface import FOR_RANKER, Needs
 from ._estimator.base import EPXEstimator
@@ -85,7 +86,7 @@ def fit_ranker(
         oof_scores=pd.DataFrame(data.in_input_order(scores.to_numpy()), columns=list(members)),
     )
 
-# %% ../nbs/source/ranker/01_ranker.ipynb #a91b2c7c
+# %% ../nbs/source/ranker/01_ranker.ipynb #874337c3
 class EPXRanker(EPXEstimator[FittedRanker]):
     """A block-aware mix of phalanxes, a linear model, a network and trees that needs no tuning.
 
@@ -130,6 +131,8 @@ class EPXRanker(EPXEstimator[FittedRanker]):
         They are optimistic.
     oof_scores_ : DataFrame
         Each member's out-of-fold score for each training row.
+    baselines_, findings_ : DataFrame
+        As in `EPXClassifier`.
     folds_ : array
         Each training row's fold, or -1 for a row with no label.
     phalanxes_, formations_ : dict
@@ -272,3 +275,8 @@ class EPXRanker(EPXEstimator[FittedRanker]):
             A row for each member: its weight, its setting, and its scores on the training folds.
         """
         return self.__fitted_model__().summary()
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.classifier_tags = ClassifierTags(multi_class=False)  # its labels are two classes
+        return tags

@@ -127,7 +127,31 @@ class Vote(Forest):
     def fits(self, width: int) -> bool:
         return super().fits(width) and len(self.roots) > 0
 
-# %% ../../nbs/source/ranker/05_trees.ipynb #6aca641e
+# %% ../../nbs/source/ranker/05_trees.ipynb #364f5991
+def _in_single(table: np.ndarray) -> tuple[np.ndarray, dict[int, np.ndarray]]:
+    """The table for scikit-learn, and the distinct values of the columns that became ranks."""
+    single, ordered = table.astype(np.float32), np.sort(table[:: 1 + len(table) // 2000], axis=0)
+    n_double, n_single = (
+        (np.diff(each, axis=0) > 0).sum(axis=0) for each in (ordered, ordered.astype(np.float32))
+    )
+    ranked = {}
+    for j in np.flatnonzero(n_single < 0.9 * n_double).tolist():
+        is_known = ~np.isnan(table[:, j])
+        ranked[j], single[is_known, j] = np.unique(table[is_known, j], return_inverse=True)
+    return single, ranked
+
+
+def _in_double(vote: Vote, ranked: dict[int, np.ndarray]) -> Vote:
+    value, is_cut = vote.value.copy(), (vote.column >= 0) & (np.abs(vote.value) < 1e37)
+    below = value[is_cut].astype(np.float32)
+    below = np.where(below > value[is_cut], np.nextafter(below, np.float32(-np.inf)), below)
+    value[is_cut] = (below.astype(float) + np.nextafter(below, np.float32(np.inf))) / 2
+    for j, distinct in ranked.items():
+        own = is_cut & (vote.column == j)
+        value[own] = distinct[vote.value[own].astype(int)]
+    return replace(vote, value=value)
+
+# %% ../../nbs/source/ranker/05_trees.ipynb #386e367d
 def _draw_rows(targets: Targets, rng: np.random.Generator, n_trees: int, ratio: int) -> np.ndarray:
     """The positions of the rows to learn from, as (trees, rows)."""
     positives, negatives = np.flatnonzero(targets.positive), np.flatnonzero(~targets.positive)
@@ -140,18 +164,16 @@ def _grow(
     kind: type, table: np.ndarray, targets: Targets, seed: int, n_trees: int, ratio: int
 ) -> Vote:
     """Trees of this `kind`, each with `ratio` negatives for a positive."""
-    trees, cuts = [], np.random.RandomState(seed)
+    trees, cuts, (single, ranked) = [], np.random.RandomState(seed), _in_single(table)
     for rows in _draw_rows(targets, np.random.default_rng(seed), n_trees, ratio):
         label = targets.positive[rows].astype(float)
         weight = np.where(label, ratio, 1.0)
         tree = kind(max_features="sqrt", random_state=cuts)
-        drawn = table[rows].astype(np.float32)
-        has_missing = bool(
-            np.isnan(drawn).any()
-        )  # only scikit-learn's check of the input finds them
+        drawn = single[rows]
+        has_missing = bool(np.isnan(drawn).any())  # only the check of the input finds them
         with config_context(skip_parameter_validation=True):  # checks take longer than a tree
             trees.append(tree.fit(drawn, label, weight, check_input=has_missing).tree_)
-    return Vote.of_trees(trees)
+    return _in_double(Vote.of_trees(trees), ranked)
 
 
 def voting_path(table: np.ndarray, targets: Targets, seed: int) -> Iterator[tuple[str, Vote]]:
