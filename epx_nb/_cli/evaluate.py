@@ -105,7 +105,7 @@ def run_score(arguments: Namespace) -> None:
     if target is None:
         raise ValueError(f"{grid.where(0, layout.label)}: every label is missing")
     groups = read_blocks(grid, layout.block) if layout.block else None
-    with warnings.catch_warnings(action="ignore"):  # what would be a gap is refused instead
+    with warnings.catch_warnings(action="ignore"):  # a missing score is refused instead
         scores, _ = to_frame(grid, dict.fromkeys(layout.features, "number"))
     refuse_gaps(grid, scores)
     if not arguments.quiet or not (arguments.positive or layout.positive == ["1"]):

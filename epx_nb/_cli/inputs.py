@@ -47,8 +47,10 @@ def _kinds(table: Bunch) -> dict[str, str]:
     for kind, title in titles.items():
         if names := [name for name in table.data if table._kinds[name] == kind]:
             lines[title] = listing(names, 5)
-    if (gaps := table.data.isna().sum()).any():
-        lines["missing"] = f"{counted(gaps.sum(), 'cell')}, in {listing(gaps.index[gaps > 0], 4)}"
+    if (n_nan := table.data.isna().sum()).any():
+        lines["missing"] = (
+            f"{counted(n_nan.sum(), 'cell')}, in {listing(n_nan.index[n_nan > 0], 4)}"
+        )
     return lines
 
 

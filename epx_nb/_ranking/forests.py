@@ -21,10 +21,10 @@ class Preorder(NamedTuple):
     starts: np.ndarray  # the place of each tree's root, and then the number of nodes
     nodes: np.ndarray  # the node at each place
     right: np.ndarray  # the place of a split's second child in its tree, or 0 for a leaf
-    feature: np.ndarray  # a split's column and gap child, numbered
+    feature: np.ndarray  # a split's column and `gap_child`, numbered
     cut: np.ndarray  # the rank of its threshold
     value: np.ndarray
-    features: np.ndarray  # for each: twice the column, plus the gap child
+    features: np.ndarray  # for each: twice the column, plus its `gap_child`
     first_threshold: np.ndarray  # for each, and then their number
     thresholds: np.ndarray
 
@@ -198,7 +198,7 @@ def copy_of(booster: Any, first_tree: int = 0) -> Forest:
     tree = np.repeat(np.arange(len(n_splits)), n_splits)[:, None]
     local = np.column_stack([read("left_child"), read("right_child")])
     threshold, flags = np.nan_to_num(read("threshold", float)), read("decision_type")
-    # Bit 3 says that the column had gaps, and bit 1 that they go left. Otherwise one is a 0.
+    # Bit 3 says that the column had NaN, and bit 1 that it goes left. Otherwise NaN is 0.
     goes_left = np.where(flags & 8, flags & 2, threshold >= 0)
     leaf_counts = " ".join(counts or "1" for counts in re.findall("\nleaf_count=(.*)", text))
     return Forest(

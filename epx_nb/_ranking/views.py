@@ -21,13 +21,15 @@ def moments(X: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Each column's mean and standard deviation, which is 1 for a constant column."""
     ordered = np.array(X.T, dtype=float, order="C")
     ordered.sort(axis=1)
-    gaps = np.isnan(ordered) if np.isnan(ordered[:, -1]).any() else None
-    count = len(X) if gaps is None else np.maximum(len(X) - gaps.sum(axis=1), 1)
+    missing = np.isnan(ordered) if np.isnan(ordered[:, -1]).any() else None
+    count = len(X) if missing is None else np.maximum(len(X) - missing.sum(axis=1), 1)
     low = np.nan_to_num(ordered[:, 0], posinf=np.inf, neginf=-np.inf)
-    span = np.fmax(ordered[:, -1] if gaps is None else np.fmax.reduce(ordered, axis=1), low) - low
+    span = (
+        np.fmax(ordered[:, -1] if missing is None else np.fmax.reduce(ordered, axis=1), low) - low
+    )
 
     def mean(values: np.ndarray) -> np.ndarray:
-        return (values if gaps is None else np.where(gaps, 0, values)).sum(axis=1) / count
+        return (values if missing is None else np.where(missing, 0, values)).sum(axis=1) / count
 
     ordered -= low[:, None]
     ordered /= np.where(span > 0, span, 1)[:, None]
