@@ -113,7 +113,7 @@ def next_batch(
         warn_user(reason)
     return rows
 
-# %% ../nbs/source/rounds/05_active.ipynb #bf0c3cd5
+# %% ../nbs/source/rounds/05_active.ipynb #5b88cb00
 def recall_p_value(labels: ArrayLike, n_rows: int, recall: float = 0.95) -> float:
     """Test whether less than the share `recall` of a pool's positives has been found.
 
@@ -136,7 +136,7 @@ def recall_p_value(labels: ArrayLike, n_rows: int, recall: float = 0.95) -> floa
     float
         The p-value. A small one means that one may stop. It makes no allowance for being computed
         after every batch. For 95% confidence in a recall of 95%, ask for less than 0.016, and
-        less than 2 divided by the number of positives found.
+        less than 0.9 divided by the number of positives found.
 
     Examples
     --------

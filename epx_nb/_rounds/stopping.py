@@ -32,9 +32,9 @@ def p_value(positive: np.ndarray, n_rows: int, recall: float) -> float:
     least = hypergeom.cdf(*runs[:, is_low]).min(initial=1)
     return float(least if least < 0.5 else hypergeom.cdf(*runs).min())
 
-# %% ../../nbs/source/rounds/04_stopping.ipynb #05e57d00
+# %% ../../nbs/source/rounds/04_stopping.ipynb #04e755e3
 def stopping_level(n_found: int, recall: float, confidence: float) -> float:
-    return (1 - confidence) / max(3, _n_missed(n_found, recall) / 2)
+    return (1 - confidence) / max(3, _n_missed(n_found, recall))
 
 # %% ../../nbs/source/rounds/04_stopping.ipynb #1c8df28d
 def negatives_needed(positive: np.ndarray, n_rows: int, recall: float, level: float) -> int:
