@@ -65,7 +65,7 @@ def _methods(cls: type) -> Iterator[tuple[str, Any]]:
     """The public methods that the package wrote, in the class or in any of its bases."""
     for name, method in inspect.getmembers(cls, inspect.isroutine):
         is_public = name == "__call__" or not name.startswith("_")
-        if is_public and method.__module__.startswith("epx_nb") and method.__doc__:
+        if is_public and getattr(method, "__module__", "").startswith("epx_nb") and method.__doc__:
             yield name, method
 
 
