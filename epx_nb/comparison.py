@@ -182,7 +182,7 @@ def _fit_folds(
             seconds[name] += time.perf_counter() - start
     return folds, scores, seconds
 
-# %% ../nbs/source/evaluation/01_comparison.ipynb #6390c587
+# %% ../nbs/source/evaluation/01_comparison.ipynb #dae07abe
 def compare_held_out(
     models: Any,
     X: Any,
@@ -280,7 +280,10 @@ def compare_held_out(
     folds = pd.Series(fold, kept).reindex(range(n_rows), fill_value=-1).to_numpy()
     held_out = Blocks.arrange(positive[tested], pd.factorize(lists[tested])[0])
     apr = mean_scores(as_metrics("apr"), scores[tested, 0], held_out)["apr"]
-    warn_of(last := (fold_findings(data, fold) if data else []) + chance_findings(apr, held_out))
+    warn_of(
+        last := (fold_findings(data, fold) if data else [])
+        + chance_findings(apr, held_out, model=f"The model {next(iter(named))!r}")
+    )
     by_block = pd.concat(tables, names=["model"])
     return Comparison(
         predictions, by_block, folds, seconds, by_scaffold, findings_table(findings + last)

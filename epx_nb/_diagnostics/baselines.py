@@ -60,7 +60,7 @@ def rank_columns(matrix: np.ndarray, blocks: Blocks) -> tuple[BestColumn, np.nda
         best = best._replace(median=float(np.median(matrix[is_known, best.place])))
     return best, np.reshape(scores, (-1, 2)).max(axis=1)
 
-# %% ../../nbs/source/diagnostics/04_baselines.ipynb #28e2d1c4
+# %% ../../nbs/source/diagnostics/04_baselines.ipynb #a596e0e8
 def _random_aprs(blocks: Blocks, n_draws: int = 200) -> np.ndarray:
     rng, scored = np.random.default_rng(0), blocks.scored[:2000]
     h = blocks.n_positives[scored]
@@ -74,7 +74,9 @@ def _random_aprs(blocks: Blocks, n_draws: int = 200) -> np.ndarray:
     return aprs
 
 
-def chance_findings(apr: float, blocks: Blocks, n_columns: int = 1) -> list[Finding]:
+def chance_findings(
+    apr: float, blocks: Blocks, n_columns: int = 1, model: str = "The model"
+) -> list[Finding]:
     """`n_columns` were chosen among on the rows that gave `apr`; 1 for held-out rows."""
     chance = chance_by_block(blocks.sizes, blocks.n_positives)["apr"].mean()
     if apr > 2 * chance and blocks.positive.sum() > 1000:  # beyond doubt, and slow to simulate
@@ -83,7 +85,7 @@ def chance_findings(apr: float, blocks: Blocks, n_columns: int = 1) -> list[Find
     if apr > (luck := min(chance * np.exp(margin), 0.99)):
         return []
     message = (
-        f"The model is not clearly better than chance: its cross-validated APR is {apr:.3f}, a "
+        f"{model} is not clearly better than chance: its cross-validated APR is {apr:.3f}, a "
         f"random order scores {chance:.3f}, and luck can give up to {luck:.3f}. Check that the "
         "labels belong to their rows, or find more positives or better columns."
     )
