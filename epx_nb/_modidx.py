@@ -1257,6 +1257,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                   'epx_nb/_parallel/pool.py'),
                                        'epx_nb._parallel.pool._can_redraw': ( 'source/parallel/pool.html#_can_redraw',
                                                                               'epx_nb/_parallel/pool.py'),
+                                       'epx_nb._parallel.pool._chosen_method': ( 'source/parallel/pool.html#_chosen_method',
+                                                                                 'epx_nb/_parallel/pool.py'),
                                        'epx_nb._parallel.pool._inside_another_pool': ( 'source/parallel/pool.html#_inside_another_pool',
                                                                                        'epx_nb/_parallel/pool.py'),
                                        'epx_nb._parallel.pool._start_method': ( 'source/parallel/pool.html#_start_method',

@@ -5,9 +5,10 @@
 # %% auto #0
 __all__ = ['PoolOpener', 'Pool', 'PoolClosedError', 'unpack', 'count_workers', 'Batch', 'open_pool', 'stage']
 
-# %% ../../nbs/source/parallel/02_pool.ipynb #6aa278e2
+# %% ../../nbs/source/parallel/02_pool.ipynb #59fd0bc9
 import multiprocessing
 import numbers
+import os
 import queue
 import sys
 import threading
@@ -227,8 +228,17 @@ class _ProcessPool:
         for thread in self._threads:
             thread.join()
 
-# %% ../../nbs/source/parallel/02_pool.ipynb #432b46ac
+# %% ../../nbs/source/parallel/02_pool.ipynb #4819aacf
+_IMPORTED_BY = os.getpid()
+
+
 def _start_method() -> str:
+    method = _chosen_method()
+    # A forked process inherits its parent's fork server, and cannot use it.
+    return "spawn" if method == "forkserver" and os.getpid() != _IMPORTED_BY else method
+
+
+def _chosen_method() -> str:
     for library in (multiprocess, multiprocessing):
         chosen = library.get_start_method(allow_none=True)
         is_fallback = library is multiprocess and chosen == "fork"
