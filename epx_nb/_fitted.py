@@ -15,6 +15,7 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 import pandas as pd
+from ._formation.record import Formation
 from numpy.typing import ArrayLike
 
 from ._columns.cells import as_table
@@ -30,7 +31,6 @@ from epx_nb._diagnostics.findings import (
 )
 from ._diagnostics.profiles import LaterRows, sample_size, sampled
 from ._features import Features, Rows
-from ._formation.run import Formation
 from ._metrics.scorers import take_rows
 from ._storage.layout import Layout
 from ._storage.model_file import KINDS, write_model

@@ -21,7 +21,7 @@ from ._features import Features, Rows
 from ._fitted import FittedModel
 from ._formation.averaging import ensemble_of_metrics
 from ._search.learners import EstimatorModel
-from ._search.logistic import LogisticModel
+from ._search.logistic_model import LogisticModel
 from ._storage.values import require
 
 # %% ../nbs/source/estimator/06_fitted_classifier.ipynb #22bfb7aa

@@ -6,7 +6,7 @@
 __all__ = ['LONG_SECONDS', 'BYTES_PER_SUBSET', 'FormationSettings', 'make_job', 'time_trial', 'warn_if_huge', 'open_evaluator',
            'Ensemble', 'form_ensembles']
 
-# %% ../../nbs/source/estimator/05_phalanxes.ipynb #69778c15
+# %% ../../nbs/source/estimator/05_phalanxes.ipynb #893f2a70
 import math
 import os
 import time
@@ -19,10 +19,11 @@ from numbers import Integral, Real
 from typing import Any, NamedTuple
 
 import numpy as np
+from .._formation.record import Formation
 
 from .plan import Plan, stream
 from .training import TrainingData
-from .._formation.run import Formation, form_phalanxes
+from .._formation.run import form_phalanxes
 from .._metrics.metric import as_metrics, mean_scores
 from .._parallel.pool import PoolOpener, stage
 from .._parallel.workers import one_thread, run_slice

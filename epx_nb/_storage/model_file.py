@@ -16,10 +16,10 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from .._formation.run import Formation
+from .._formation.record import Formation
 from .._metrics.metric import Metric, as_metric, is_built_in
 from .._search.learners import EstimatorModel
-from .._search.logistic import LogisticModel
+from .._search.logistic_model import LogisticModel
 from .files import check_bytes, read_bytes, write_bytes
 from .files import decode as decode_text
 from .layout import Layout
