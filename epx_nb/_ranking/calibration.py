@@ -5,13 +5,13 @@
 # %% auto #0
 __all__ = ['Calibration', 'fit_calibration']
 
-# %% ../../nbs/source/ranker/08_calibration.ipynb #67721ce6
+# %% ../../nbs/source/ranker/08_calibration.ipynb #3edf43a6
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import minimize
-from scipy.special import expit
+
+from .._search.logistic_model import expit
 
 # %% ../../nbs/source/ranker/08_calibration.ipynb #32a3193f
 def _log_totals(scores: np.ndarray, block: np.ndarray) -> np.ndarray:
@@ -35,7 +35,7 @@ def _terms(
 def _design(rising: np.ndarray, constant: np.ndarray, knots: np.ndarray) -> np.ndarray:
     return np.hstack([np.minimum(rising - knots, 0), np.maximum(rising - knots, 0), constant])
 
-# %% ../../nbs/source/ranker/08_calibration.ipynb #5bbff3a8
+# %% ../../nbs/source/ranker/08_calibration.ipynb #de3619b9
 @dataclass(frozen=True, eq=False)
 class Calibration:
     coef: np.ndarray
@@ -58,6 +58,8 @@ def fit_calibration(
     offsets: np.ndarray,
     enough_blocks: int = 200,
 ) -> Calibration:
+    from scipy.optimize import minimize  # slow to import, and scoring does not need it
+
     rising, constant = _terms(scores, log_odds, block)
     knots, n_rising = np.median(rising[positive], axis=0), 2 * rising.shape[1]
     X = _design(rising, constant, knots)

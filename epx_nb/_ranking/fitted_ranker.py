@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Model', 'store_model', 'rebuild_model', 'restore_model', 'restore_views', 'member_contributions', 'FittedRanker']
 
-# %% ../../nbs/source/ranker/09_fitted_ranker.ipynb #9d6e12d8
+# %% ../../nbs/source/ranker/09_fitted_ranker.ipynb #1384582e
 from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, fields
@@ -19,7 +19,6 @@ from .._columns.interface import warn_user
 from .._explanations import chord_slope
 from .._features import Features, Rows
 from .._fitted import FittedModel
-from .._parallel.pool import count_workers
 from .calibration import Calibration
 from .forests import Forest, tree_contributions
 from .linear import Linear, Network
@@ -131,7 +130,7 @@ def _warn_of_blocks(groups: ArrayLike | None, block: np.ndarray, usual_size: flo
         return
     warn_user(problem)
 
-# %% ../../nbs/source/ranker/09_fitted_ranker.ipynb #22527275
+# %% ../../nbs/source/ranker/09_fitted_ranker.ipynb #20cd50ea
 _STORED_AS_THEY_ARE = (
     *("classes", "pos_label", "n_blocks", "n_empty_blocks", "formations", "cv_scores"),
     *("oof_scores", "folds", "row_hashes"),
@@ -162,7 +161,11 @@ class FittedRanker(FittedModel):
 
     def by_member(self, rows: Rows) -> np.ndarray:
         table = self.views.table(rows.matrix, rows.block)
-        n_threads = count_workers(self.n_jobs) if len(table) > 10_000 else 1
+        n_threads = 1
+        if len(table) > 10_000:
+            from epx_nb._parallel.pool import count_workers  # slow to import
+
+            n_threads = count_workers(self.n_jobs)
         with ThreadPoolExecutor(n_threads) as threads:
             scores = [*threads.map(lambda model: model.score(table), self.models)]
         return np.column_stack(scores) * self.scales

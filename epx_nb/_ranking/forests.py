@@ -5,8 +5,9 @@
 # %% auto #0
 __all__ = ['Preorder', 'in_preorder', 'Forest', 'copy_of', 'tree_contributions']
 
-# %% ../../nbs/source/ranker/04_forests.ipynb #6ceef1d6
+# %% ../../nbs/source/ranker/04_forests.ipynb #0ee87cd5
 import re
+import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Self
@@ -15,6 +16,25 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from .._jit import kernel
+
+# %% ../../nbs/source/ranker/04_forests.ipynb #42e9196b
+def _score_by_level(table: np.ndarray, forest: Any) -> np.ndarray:
+    scores, cells, n_splits = np.zeros(len(table)), table.ravel(), len(forest.children)
+    gap_child, step = forest.gap_children() == 1, 1 + 32_768 // max(len(table), 1)
+    for first in range(0, len(forest.roots), step):
+        roots = forest.roots[first : first + step]
+        nodes = roots.repeat(len(table))
+        row_starts = np.tile(np.arange(len(table)) * table.shape[1], len(roots))
+        moving = np.flatnonzero(nodes < n_splits)
+        while len(moving):
+            at = nodes[moving]
+            values = cells[row_starts[moving] + forest.column[at]]
+            goes_second = (values > forest.value[at]) | (np.isnan(values) & gap_child[at])
+            nodes[moving] = at = forest.children.take(2 * at + goes_second)
+            moving = moving[at < n_splits]
+        for leaves in forest.value[nodes].reshape(len(roots), len(table)):
+            scores += leaves
+    return scores
 
 # %% ../../nbs/source/ranker/04_forests.ipynb #11093d9b
 class Preorder(NamedTuple):
@@ -42,8 +62,8 @@ def _preorder(roots: np.ndarray, children: np.ndarray, n_nodes: int) -> np.ndarr
                 n_waiting += 2
     return nodes
 
-# %% ../../nbs/source/ranker/04_forests.ipynb #576e4538
-_BATCH = 1024
+# %% ../../nbs/source/ranker/04_forests.ipynb #3a748516
+_BATCH, _WORTH_COMPILING = 1024, 3_000_000
 
 
 @kernel()
@@ -117,7 +137,7 @@ def in_preorder(forest: Any) -> Preorder:
         forest, Preorder(starts, *by_place, features, first_threshold, pairs.imag.copy())
     )
 
-# %% ../../nbs/source/ranker/04_forests.ipynb #dead46a4
+# %% ../../nbs/source/ranker/04_forests.ipynb #1c8ede7f
 @dataclass(frozen=True, eq=False)
 class Forest:
     roots: np.ndarray
@@ -128,6 +148,8 @@ class Forest:
     cover: np.ndarray | None = None  # for each node; likewise
 
     def score(self, table: np.ndarray) -> np.ndarray:
+        if len(table) * len(self.roots) < _WORTH_COMPILING and "numba" not in sys.modules:
+            return _score_by_level(table, self)
         return _score(table, in_preorder(self))
 
     def gap_children(self) -> np.ndarray:

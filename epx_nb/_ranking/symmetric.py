@@ -5,42 +5,31 @@
 # %% auto #0
 __all__ = ['COARSE', 'FINE', 'SymmetricTrees', 'Growth', 'symmetric_path']
 
-# %% ../../nbs/source/ranker/05_symmetric_trees.ipynb #097a935a
+# %% ../../nbs/source/ranker/05_symmetric_trees.ipynb #86a97a5e
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Self
 
 import numpy as np
-from scipy.special import expit
 
 from .._jit import kernel
 from .forests import Forest
-from .linear import Targets
+from .linear import Targets, add_in_order, column_batches
+from .._search.logistic_model import expit
 
-# %% ../../nbs/source/ranker/05_symmetric_trees.ipynb #30dd8c9e
-_BATCH, _MAX_DEPTH = 2048, 8  # a leaf's number fits into a byte
+# %% ../../nbs/source/ranker/05_symmetric_trees.ipynb #e67d0ec5
+_MAX_DEPTH = 8  # a leaf's number fits into a byte
 
 
-@kernel()
-def _add_leaves(
-    columns: np.ndarray,
-    column: np.ndarray,
-    threshold: np.ndarray,
-    value: np.ndarray,
-    scores: np.ndarray,
-) -> None:
-    leaf = np.empty(len(scores), np.uint8)
-    for tree in range(len(column)):
-        for i in range(len(leaf)):
-            leaf[i] = 0
-        for level in range(column.shape[1]):
-            values, cut = columns[column[tree, level]], threshold[tree, level]
-            for i in range(len(leaf)):
-                leaf[i] = 2 * leaf[i] + (values[i] > cut)
-        for i in range(len(leaf)):
-            scores[i] += value[tree, leaf[i]]
+def _leaves(values: np.ndarray, column: np.ndarray, threshold: np.ndarray) -> np.ndarray:
+    """Each row's leaf in one tree, or in several. `values` is (columns, rows)."""
+    leaf = np.zeros((*column.shape[:-1], values.shape[1]), np.uint8)
+    for asked, cut in zip(column.T, threshold.T, strict=True):
+        leaf += leaf
+        leaf += (values[asked] > cut[..., None]).view(np.uint8)
+    return leaf
 
-# %% ../../nbs/source/ranker/05_symmetric_trees.ipynb #0ec71492
+# %% ../../nbs/source/ranker/05_symmetric_trees.ipynb #98e2a5f1
 @dataclass(frozen=True, eq=False)
 class SymmetricTrees:
     column: np.ndarray  # this and the next are (trees, levels)
@@ -50,12 +39,15 @@ class SymmetricTrees:
 
     def score(self, table: np.ndarray) -> np.ndarray:
         used, place = np.unique(self.column, return_inverse=True)
-        trees = place.reshape(self.column.shape), self.threshold, self.value
-        scores = np.zeros(len(table))
-        for start in range(0, len(table), _BATCH):
-            columns = np.array(table[start : start + _BATCH, used].T, float, order="C")
-            columns[np.isnan(columns)] = 0
-            _add_leaves(columns, *trees, scores[start : start + _BATCH])
+        place, scores = place.reshape(self.column.shape), np.zeros(len(table))
+        for rows, values in column_batches(table, used, max(2048, 2**20 // len(used))):
+            if values.shape[1] >= 2048:  # tree by tree, which copies no column
+                for tree, value in enumerate(self.value):
+                    scores[rows] += value.take(_leaves(values, place[tree], self.threshold[tree]))
+                continue
+            for some in (slice(k, k + 32) for k in range(0, len(place), 32)):
+                leaves = _leaves(values, place[some], self.threshold[some])
+                add_in_order(np.take_along_axis(self.value[some], leaves, axis=1), scores[rows])
         return scores
 
     @classmethod

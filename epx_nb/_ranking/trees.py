@@ -5,14 +5,12 @@
 # %% auto #0
 __all__ = ['import_lightgbm', 'Binned', 'tree_path', 'Vote', 'voting_path', 'voting_path_by_set']
 
-# %% ../../nbs/source/ranker/05_trees.ipynb #c807860f
+# %% ../../nbs/source/ranker/05_trees.ipynb #3dfb6ba2
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
-from sklearn import config_context
-from sklearn.tree import DecisionTreeRegressor, ExtraTreeRegressor
 
 from .forests import Forest, copy_of
 from .linear import Targets
@@ -151,7 +149,7 @@ def _in_double(vote: Vote, ranked: dict[int, np.ndarray]) -> Vote:
         value[own] = distinct[vote.value[own].astype(int)]
     return replace(vote, value=value)
 
-# %% ../../nbs/source/ranker/05_trees.ipynb #386e367d
+# %% ../../nbs/source/ranker/05_trees.ipynb #5d32d7d9
 def _draw_rows(targets: Targets, rng: np.random.Generator, n_trees: int, ratio: int) -> np.ndarray:
     """The positions of the rows to learn from, as (trees, rows)."""
     positives, negatives = np.flatnonzero(targets.positive), np.flatnonzero(~targets.positive)
@@ -164,6 +162,8 @@ def _grow(
     kind: type, table: np.ndarray, targets: Targets, seed: int, n_trees: int, ratio: int
 ) -> Vote:
     """Trees of this `kind`, each with `ratio` negatives for a positive."""
+    from sklearn import config_context
+
     trees, cuts, (single, ranked) = [], np.random.RandomState(seed), _in_single(table)
     for rows in _draw_rows(targets, np.random.default_rng(seed), n_trees, ratio):
         label = targets.positive[rows].astype(float)
@@ -177,12 +177,16 @@ def _grow(
 
 
 def voting_path(table: np.ndarray, targets: Targets, seed: int) -> Iterator[tuple[str, Vote]]:
+    from sklearn.tree import ExtraTreeRegressor
+
     yield f"{_N_TREES} trees", _grow(ExtraTreeRegressor, table, targets, seed, _N_TREES, ratio=4)
 
-# %% ../../nbs/source/ranker/05_trees.ipynb #10ef4f87
+# %% ../../nbs/source/ranker/05_trees.ipynb #3c1e28d4
 def voting_path_by_set(
     table: np.ndarray, targets: Targets, seed: int, column_sets: Sequence[np.ndarray]
 ) -> Iterator[tuple[str, Vote]]:
+    from sklearn.tree import DecisionTreeRegressor
+
     forests, n_trees = [], _N_TREES // len(column_sets)
     seeds = np.random.SeedSequence(seed).generate_state(len(column_sets))
     for columns, own_seed in zip(column_sets, seeds.tolist(), strict=True):

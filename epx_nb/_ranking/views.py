@@ -5,15 +5,14 @@
 # %% auto #0
 __all__ = ['VIEWS', 'moments', 'standardise', 'per_block', 'normal_scores', 'Views']
 
-# %% ../../nbs/source/ranker/02_views.ipynb #852374bd
+# %% ../../nbs/source/ranker/02_views.ipynb #9f316abe
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from statistics import NormalDist
 from typing import Self
 
 import numpy as np
-from scipy.special import ndtr, ndtri
 
-from .._jit import kernel
 from .._search.folds import FoldColumns
 
 # %% ../../nbs/source/ranker/02_views.ipynb #8712d3da
@@ -56,32 +55,37 @@ def per_block(
             result[part] = transform(columns.T).T.reshape(len(part), -1, size).transpose(0, 2, 1)
     return result
 
-# %% ../../nbs/source/ranker/02_views.ipynb #fcf86d44
-@kernel()
-def _doubled_ranks(columns: np.ndarray, order: np.ndarray) -> np.ndarray:
-    """Twice each value's rank in its column, which is a whole number even among ties."""
-    doubled, size = np.empty(columns.shape, np.intp), columns.shape[1]
-    for j in range(len(columns)):
-        first = 0
-        for last in range(size):
-            if last == size - 1 or columns[j, order[j, last + 1]] != columns[j, order[j, last]]:
-                for place in range(first, last + 1):
-                    doubled[j, order[j, place]] = first + last + 2
-                first = last + 1
-    return doubled
+# %% ../../nbs/source/ranker/02_views.ipynb #af6868e5
+_NORMAL = NormalDist()  # SciPy's takes longer to import than a short file takes to rank
+
+
+def _quantiles(shares: np.ndarray) -> np.ndarray:
+    return np.fromiter(map(_NORMAL.inv_cdf, shares.tolist()), float, len(shares))
+
+
+def _doubled_ranks(columns: np.ndarray) -> np.ndarray:
+    """Twice each value's rank from 0 in its row of `columns`: a whole number, even among ties."""
+    size = columns.shape[1]
+    order = columns.argsort(axis=1) + size * np.arange(len(columns))[:, None]
+    ordered, is_first = columns.take(order), np.ones(columns.shape, bool)
+    is_first[:, 1:] = ordered[:, 1:] != ordered[:, :-1]
+    firsts = np.flatnonzero(is_first)
+    n_tied, doubled = np.diff(firsts, append=columns.size), np.empty(columns.size, np.intp)
+    doubled[order.ravel()] = (2 * (firsts % size) + n_tied - 1).repeat(n_tied)
+    return doubled.reshape(columns.shape)
 
 
 def normal_scores(X: np.ndarray) -> np.ndarray:
-    columns, is_missing = np.ascontiguousarray(X.T), np.isnan(X)
-    doubled = _doubled_ranks(columns, columns.argsort(axis=1)).T
-    if not is_missing.any():
-        return ndtri((np.arange(2 * len(X) + 1) / 2 - 0.5) / len(X))[doubled]
-    return ndtri(
-        np.where(is_missing, np.nan, doubled / 2 - 0.5)
-        / np.maximum(len(X) - is_missing.sum(axis=0), 1)
-    )
+    columns = np.ascontiguousarray(X.T)
+    doubled, n_known = _doubled_ranks(columns), len(X) - np.isnan(columns).sum(axis=1)
+    scores = np.empty(columns.shape)
+    for count in np.unique(n_known):
+        lower = _quantiles(np.arange(1, count + 1) / (2 * count))
+        by_rank = np.concatenate([lower, -lower[-2::-1], [np.nan]])  # missing values rank last
+        scores[n_known == count] = by_rank.take(doubled[n_known == count], mode="clip")
+    return scores.T
 
-# %% ../../nbs/source/ranker/02_views.ipynb #1123af66
+# %% ../../nbs/source/ranker/02_views.ipynb #8f62fb11
 _N_KNOTS = 33
 
 
@@ -90,10 +94,11 @@ def _knots(column: np.ndarray) -> np.ndarray:
     known = np.sort(column[~np.isnan(column)])
     if not len(known):
         return np.zeros((2, _N_KNOTS))
-    shares = ndtr(ndtri(0.5 / len(known)) * np.linspace(1, -1, _N_KNOTS))
+    even = _NORMAL.inv_cdf(0.5 / len(known)) * np.linspace(1, -1, _N_KNOTS)
+    shares = np.array([_NORMAL.cdf(score) for score in even])
     values = known[(shares * len(known)).astype(int)]
     doubled_rank = known.searchsorted(values, "left") + known.searchsorted(values, "right")
-    return np.array([values, ndtri(doubled_rank / (2 * len(known)))])
+    return np.array([values, _quantiles(doubled_rank / (2 * len(known)))])
 
 # %% ../../nbs/source/ranker/02_views.ipynb #05a6fcfc
 VIEWS = ("raw", "standardised", "ranks")
