@@ -5,20 +5,19 @@
 # %% auto #0
 __all__ = ['by_position', 'explanation', 'reasons', 'chord_slope']
 
-# %% ../nbs/source/evaluation/04_explanations.ipynb #d9f9a574
+# %% ../nbs/source/evaluation/04_explanations.ipynb #f138c350
 from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
 
 from ._columns.cells import each_column
 from ._columns.text.reasons import text_reasons
 from ._features import Features, Rows
 from ._fitted import FittedModel
-from ._metrics.scorers import take_rows
+from ._metrics.blocks import is_sparse, take_rows
 
 # %% ../nbs/source/evaluation/04_explanations.ipynb #9aa9ab28
 def _contributions(
@@ -41,10 +40,10 @@ def by_position(
     base, terms = _contributions(model, rows, chosen)
     return base, _added_up(model.features, terms)
 
-# %% ../nbs/source/evaluation/04_explanations.ipynb #d16b8d15
+# %% ../nbs/source/evaluation/04_explanations.ipynb #1ba5d243
 def explanation(model: FittedModel, rows: Rows, by_descriptor: bool) -> pd.DataFrame:
     (base, parts), n_own = by_position(model, rows, slice(None)), model.features.n_columns
-    listed = list(parts) if sparse.issparse(rows.table) else list(range(n_own))
+    listed = list(parts) if is_sparse(rows.table) else list(range(n_own))
     if (described := model.features.described) is not None:
         added, position = [j for j in parts if j >= n_own], described.position
         if by_descriptor:

@@ -60,7 +60,7 @@ class Rows(NamedTuple):
         spread[self.is_scored] = values
         return spread
 
-# %% ../nbs/source/estimator/00_features.ipynb #f24d8e81
+# %% ../nbs/source/estimator/00_features.ipynb #445a79c7
 @dataclass(frozen=True, eq=False)
 class Features:
     n_columns: int  # the user's own, used or not
@@ -95,7 +95,8 @@ class Features:
         return np.where(owners < self.n_columns, owners, self.described.position)
 
     def check(self, table: Any, model_name: str) -> None:
-        names = list(table.columns) if isinstance(table, pd.DataFrame) else None
+        columns = list(table.columns) if isinstance(table, pd.DataFrame) else []
+        names = columns if any(isinstance(name, str) for name in columns) else None
         if names != self.column_names or table.shape[1] != self.n_columns:
             _validate(table, model_name, **self.attributes())
 

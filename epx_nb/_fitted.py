@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['MODEL_KINDS', 'FittedModel', 'fitted_model', 'find_fitted', 'row_hashes', 'count_seen', 'training_positions']
 
-# %% ../nbs/source/estimator/01_fitted.ipynb #cf5ec47b
+# %% ../nbs/source/estimator/01_fitted.ipynb #9621f87c
 import os
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
@@ -15,7 +15,6 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 import pandas as pd
-from ._formation.record import Formation
 from numpy.typing import ArrayLike
 
 from ._columns.cells import as_table
@@ -31,7 +30,8 @@ from epx_nb._diagnostics.findings import (
 )
 from ._diagnostics.profiles import LaterRows, sample_size, sampled
 from ._features import Features, Rows
-from ._metrics.scorers import take_rows
+from ._formation.record import Formation
+from ._metrics.blocks import take_rows
 from ._storage.layout import Layout
 from ._storage.model_file import KINDS, write_model
 from ._storage.values import UnstorableError, encode, require

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['phalanx_contributions', 'FittedClassifier']
 
-# %% ../nbs/source/estimator/06_fitted_classifier.ipynb #ee7b4df1
+# %% ../nbs/source/estimator/06_fitted_classifier.ipynb #821261b3
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -14,14 +14,13 @@ from typing import Any, Self
 
 import numpy as np
 import pandas as pd
-from scipy.special import expit
 
 from ._explanations import chord_slope
 from ._features import Features, Rows
 from ._fitted import FittedModel
 from ._formation.averaging import ensemble_of_metrics
-from ._search.learners import EstimatorModel
-from ._search.logistic_model import LogisticModel
+from ._search.learner_model import EstimatorModel
+from ._search.logistic_model import LogisticModel, expit
 from ._storage.values import require
 
 # %% ../nbs/source/estimator/06_fitted_classifier.ipynb #22bfb7aa

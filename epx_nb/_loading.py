@@ -5,25 +5,21 @@
 # %% auto #0
 __all__ = ['read_fitted', 'load_model']
 
-# %% ../nbs/source/storage/05_loading.ipynb #98e72391
+# %% ../nbs/source/storage/05_loading.ipynb #d3753638
 import os
 from dataclasses import replace
 from typing import Any
 
-from sklearn.model_selection import PredefinedSplit
-
-from ._classifier import EPXClassifier
 from ._compat.old_formats import upgrade_fields
 from ._diagnostics.diagnosis import Diagnosis
 from ._fitted import MODEL_KINDS, FittedModel
 from ._fitted_classifier import FittedClassifier
-from ._ranker import EPXRanker
 from ._ranking.fitted_ranker import FittedRanker
 from ._storage.layout import Layout
 from ._storage.model_file import read_model
 from ._storage.values import require
 
-# %% ../nbs/source/storage/05_loading.ipynb #0cd18e5e
+# %% ../nbs/source/storage/05_loading.ipynb #dade9967
 _FITTED: dict[str, type[FittedModel]] = {"classifier": FittedClassifier, "ranker": FittedRanker}
 
 
@@ -43,6 +39,11 @@ def read_fitted(path: str | os.PathLike[str]) -> FittedModel:
 
 
 def _estimator(kind: str, fields: dict[str, Any], layout: Layout | None) -> Any:
+    from sklearn.model_selection import PredefinedSplit
+
+    from epx_nb._classifier import EPXClassifier
+    from epx_nb._ranker import EPXRanker
+
     model, settings = _fitted(kind, fields, layout), fields["settings"]
     if isinstance(model, FittedRanker):
         return EPXRanker(**settings).__hold__(model)

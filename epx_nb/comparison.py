@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Comparison', 'compare_held_out']
 
-# %% ../nbs/source/evaluation/01_comparison.ipynb #c11ff014
+# %% ../nbs/source/evaluation/01_comparison.ipynb #530cc076
 import sys
 import time
 import warnings
@@ -35,9 +35,8 @@ from epx_nb._estimator.training import (
 )
 from ._evaluation.held_out import held_out_scores, outer_splits
 from ._evaluation.peers import logistic_regression
-from ._metrics.blocks import Blocks, number_blocks
+from ._metrics.blocks import Blocks, number_blocks, take_rows
 from ._metrics.metric import as_metrics, mean_scores
-from ._metrics.scorers import take_rows
 from .metrics import Metric, block_scores
 
 _BASELINE = "logistic regression"

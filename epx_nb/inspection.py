@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['column_importance']
 
-# %% ../nbs/source/evaluation/06_importance.ipynb #4aa436de
+# %% ../nbs/source/evaluation/06_importance.ipynb #ed0d8f1f
 from numbers import Integral
 from typing import Any
 
@@ -17,9 +17,9 @@ from ._columns.cells import as_table
 from ._estimator.training import check_labels
 from ._evaluation.shuffling import importance_table, model_shuffler, table_shuffler
 from ._fitted import find_fitted
-from ._metrics.blocks import Blocks, is_among, number_blocks, positive_labels
+from ._metrics.blocks import Blocks, is_among, number_blocks, positive_labels, take_rows
 from ._metrics.metric import Metric, as_metric
-from ._metrics.scorers import final_model, take_rows
+from ._metrics.scorers import final_model
 
 # %% ../nbs/source/evaluation/06_importance.ipynb #91aea3eb
 def column_importance(

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['read_table']
 
-# %% ../nbs/source/tables/09_read_table.ipynb #c41b43c9
+# %% ../nbs/source/tables/09_read_table.ipynb #12d9f237
 import os
 from collections.abc import Iterable
 from pathlib import Path
@@ -14,9 +14,15 @@ from typing import Any
 from sklearn.utils import Bunch
 
 from ._tables.formats import Source, read_grid
-from ._tables.table import Request, to_table
+from ._tables.table import Request, Table, to_table
 
-# %% ../nbs/source/tables/09_read_table.ipynb #d2f4b9af
+# %% ../nbs/source/tables/09_read_table.ipynb #8f963ed6
+def _converted(table: Table | Bunch, kind: type) -> Any:
+    converted = kind(**table)
+    vars(converted).update(vars(table))  # the record of how it was read
+    return converted
+
+
 def _as_list(names: str | Iterable[str]) -> list[str]:
     return [names] if isinstance(names, str) else list(names)
 
@@ -109,6 +115,7 @@ def read_table(
     >>> table.target.tolist(), table.groups.tolist()
     ([1, 0, 0], ['A', 'A', 'B'])
     """
+    like = _converted(like, Table) if isinstance(like, Bunch) else like
     listed = _as_list(ignore), _as_list(keep), _as_list(categorical)
     request = Request(
         label,
@@ -124,4 +131,4 @@ def read_table(
         _as_list(text),
     )
     source = Source(Path(path).expanduser(), encoding, decimal, sheet, header, date_order)
-    return to_table(read_grid(source, request.expected), request)
+    return _converted(to_table(read_grid(source, request.expected), request), Bunch)

@@ -5,25 +5,22 @@
 # %% auto #0
 __all__ = ['run_check']
 
-# %% ../../nbs/source/cli/09_check.ipynb #9e760174
+# %% ../../nbs/source/cli/09_check.ipynb #31677ab3
 import json
 from argparse import Namespace
 from typing import Any
 
 import pandas as pd
-from sklearn.utils import Bunch
 
 from .inputs import describe, named_groups, request_of, source_of
 from .terminal import aligned, counted, show, wrapped
 from .._diagnostics.findings import Finding, block_id_findings, findings_table, telling
-from .._estimator.diagnosing import examine_training, fold_findings
-from .._estimator.training import check_training_data
 from .._loading import read_fitted
 from .._tables.formats import read_grid
-from .._tables.table import to_table
+from .._tables.table import Table, to_table
 
-# %% ../../nbs/source/cli/09_check.ipynb #c8fddec4
-def _column_table(table: Bunch) -> pd.DataFrame:
+# %% ../../nbs/source/cli/09_check.ipynb #46c3cfdb
+def _column_table(table: Table) -> pd.DataFrame:
     described = {
         name: {
             "kind": table._kinds[name],
@@ -38,7 +35,11 @@ def _column_table(table: Bunch) -> pd.DataFrame:
     return pd.DataFrame.from_dict(described, orient="index").rename_axis("column").reset_index()
 
 
-def _training_findings(table: Bunch) -> list[Finding]:
+def _training_findings(table: Table) -> list[Finding]:
+    # Slow to import, and not needed to check rows against a model.
+    from epx_nb._estimator.diagnosing import examine_training, fold_findings
+    from epx_nb._estimator.training import check_training_data
+
     groups = named_groups(table)
     if table.target is None:
         return block_id_findings(groups)

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['shortlist_records', 'show_shortlist', 'check_positives', 'show_scores', 'run_score', 'run_evaluate', 'run_report']
 
-# %% ../../nbs/source/cli/07_evaluate.ipynb #d0b818e1
+# %% ../../nbs/source/cli/07_evaluate.ipynb #253de633
 import json
 import warnings
 from argparse import Namespace
@@ -17,7 +17,8 @@ import pandas as pd
 from .inputs import apply_model, label_line
 from .results import show_all_positive, write_csv, write_text
 from .terminal import aligned, counted, show, tell
-from .._report.page import report_page
+from .._metrics.metric import block_scores
+from .._metrics.reported import shortlist_table
 from .._report.verdict import judge
 from .._report.wording import METRICS, check_fairness, shortlist_rows, text_table
 from .._storage.files import check_writable, read_bytes
@@ -26,7 +27,6 @@ from .._tables.formats import Source, read_any
 from .._tables.grid import Grid
 from .._tables.parsing import refuse_gaps, to_frame
 from .._tables.roles import assign_roles, listing, read_blocks, read_target
-from ..metrics import block_scores, shortlist_table
 
 # %% ../../nbs/source/cli/07_evaluate.ipynb #23970ea6
 def shortlist_records(target: Any, scores: np.ndarray, groups: Any, sizes: Any) -> list[Any]:
@@ -144,8 +144,10 @@ def run_evaluate(arguments: Namespace) -> None:
     if is_for_people and not out_of_fold:
         show_shortlist("What a list of each size finds", *lists)
 
-# %% ../../nbs/source/cli/07_evaluate.ipynb #098f6345
+# %% ../../nbs/source/cli/07_evaluate.ipynb #8028cea3
 def run_report(arguments: Namespace) -> None:
+    from epx_nb._report.page import report_page  # only this command needs matplotlib
+
     to_file = str(arguments.output) != "-"
     if to_file:
         check_writable(arguments.output, arguments.model, arguments.data)

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['build_model', 'cluster', 'read_training', 'run_fit', 'run_demo']
 
-# %% ../../nbs/source/cli/05_fit.ipynb #e8788405
+# %% ../../nbs/source/cli/05_fit.ipynb #d4f74540
 import tempfile
 import time
 import warnings
@@ -18,11 +18,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from sklearn.ensemble import RandomForestClassifier
-from sklearn.exceptions import ConvergenceWarning
-from sklearn.neural_network import MLPClassifier
-from sklearn.pipeline import make_pipeline
-from sklearn.preprocessing import StandardScaler
 from sklearn.utils import Bunch
 
 from .._classifier import EPXClassifier
@@ -35,13 +30,21 @@ from .._ranker import EPXRanker
 from .._report.wording import CAVEAT, DIRECTIONS, METRICS, format_cell
 from .._storage.files import check_writable
 from .._tables.grid import Grid
+from .._tables.table import Table
 from ..datasets import fetch_protein_homology
 
-# %% ../../nbs/source/cli/05_fit.ipynb #aee5c383
+# %% ../../nbs/source/cli/05_fit.ipynb #1b0f50c2
 def _learner(name: str | None) -> Any:
     if name == "forest":
+        from sklearn.ensemble import RandomForestClassifier
+
         return RandomForestClassifier(n_estimators=100, min_samples_leaf=3)
     if name == "mlp":
+        from sklearn.exceptions import ConvergenceWarning
+        from sklearn.neural_network import MLPClassifier
+        from sklearn.pipeline import make_pipeline
+        from sklearn.preprocessing import StandardScaler
+
         warnings.filterwarnings("ignore", "lbfgs failed to converge", ConvergenceWarning)
         network = MLPClassifier((8,), solver="lbfgs", alpha=1.0, max_iter=100)
         return make_pipeline(StandardScaler(), network)
@@ -70,7 +73,7 @@ def build_model(arguments: Namespace) -> Any:
             model.set_params(**setting)
     return model
 
-# %% ../../nbs/source/cli/05_fit.ipynb #2230edab
+# %% ../../nbs/source/cli/05_fit.ipynb #171f060e
 @contextmanager
 def cluster(address: str | None) -> Iterator[None]:
     """Make the Dask scheduler at `address`, if there is one, the current one."""
@@ -89,7 +92,7 @@ def cluster(address: str | None) -> Iterator[None]:
         yield
 
 
-def read_training(arguments: Namespace, model: Any, grid: Grid | None = None) -> Bunch:
+def read_training(arguments: Namespace, model: Any, grid: Grid | None = None) -> Table:
     table = read(arguments, grid=grid)
     if (lowest := np.nanmin(table.target)) == np.nanmax(table.target):
         raise ValueError(

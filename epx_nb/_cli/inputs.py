@@ -6,7 +6,7 @@
 __all__ = ['label_line', 'describe_columns', 'describe', 'source_of', 'request_of', 'named_groups', 'read', 'rows_of',
            'scores_of', 'open_model', 'apply_model']
 
-# %% ../../nbs/source/cli/04_inputs.ipynb #3e0bfb2b
+# %% ../../nbs/source/cli/04_inputs.ipynb #010082fa
 import warnings
 from argparse import Namespace
 from dataclasses import fields, replace
@@ -14,27 +14,25 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from sklearn.utils import Bunch
 
 from .terminal import counted, tell
 from .._features import Rows
 from .._fitted import FittedModel
 from .._loading import read_fitted
-from .._metrics.blocks import labelled_rows
-from .._metrics.scorers import take_rows
+from .._metrics.blocks import labelled_rows, take_rows
 from .._storage.layout import Layout
 from .._tables.formats import Source, read_grid
 from .._tables.grid import Grid
 from .._tables.roles import listing
-from .._tables.table import Request, to_table
+from .._tables.table import Request, Table, to_table
 
-# %% ../../nbs/source/cli/04_inputs.ipynb #a5e1caa0
+# %% ../../nbs/source/cli/04_inputs.ipynb #a5a84931
 def label_line(layout: Layout) -> str:
     sides = f"positive: {listing(layout.positive)}; negative: {listing(layout.negative) or 'none'}"
     return f"{layout.label!r} ({sides})"
 
 
-def _kinds(table: Bunch) -> dict[str, str]:
+def _kinds(table: Table) -> dict[str, str]:
     titles = {
         "molecule": "molecules",
         "number": "numbers",
@@ -54,7 +52,7 @@ def _kinds(table: Bunch) -> dict[str, str]:
     return lines
 
 
-def describe_columns(table: Bunch) -> list[str]:
+def describe_columns(table: Table) -> list[str]:
     layout = table._layout
     lines = {} if table.target is None else {"label": label_line(layout)}
     lines["block"] = repr(layout.block) if layout.block else "none, so all rows are ranked together"
@@ -64,7 +62,7 @@ def describe_columns(table: Bunch) -> list[str]:
     return [f"  {title:<12}{text}" for title, text in details]
 
 
-def describe(name: object, table: Bunch) -> list[str]:
+def describe(name: object, table: Table) -> list[str]:
     rows, features = table.data.shape
     blocks = 1 if table.groups is None else len(set(table.groups.tolist()))
     counts = [counted(rows, "row"), counted(features, "feature"), counted(blocks, "block")]
@@ -72,7 +70,7 @@ def describe(name: object, table: Bunch) -> list[str]:
         counts.append(counted((table.target == 1).sum(), "positive"))
     return [f"{name}: {', '.join(counts)}", *describe_columns(table)]
 
-# %% ../../nbs/source/cli/04_inputs.ipynb #c0a23511
+# %% ../../nbs/source/cli/04_inputs.ipynb #31697943
 def source_of(arguments: Namespace) -> Source:
     options = (getattr(arguments, field.name) for field in fields(Source)[1:])
     return Source(arguments.data, *options)
@@ -85,14 +83,14 @@ def request_of(arguments: Namespace, like: Any, labelled: bool | None) -> Reques
     )
 
 
-def named_groups(table: Bunch) -> pd.Series | None:
+def named_groups(table: Table) -> pd.Series | None:
     """The block ids under their column's name, so that a finding can give it."""
     if table.groups is None:
         return None
     return pd.Series(table.groups, table.data.index, name=table._layout.block)
 
 
-def read(arguments: Namespace, like: Any = None, grid: Grid | None = None) -> Bunch:
+def read(arguments: Namespace, like: Any = None, grid: Grid | None = None) -> Table:
     request = request_of(arguments, like, labelled=True)
     grid = grid or read_grid(source_of(arguments), request.expected)
     table = to_table(grid, request)
@@ -103,7 +101,7 @@ def read(arguments: Namespace, like: Any = None, grid: Grid | None = None) -> Bu
         tell(f"Label {label_line(table._layout)}")
     return table
 
-# %% ../../nbs/source/cli/04_inputs.ipynb #1d077abe
+# %% ../../nbs/source/cli/04_inputs.ipynb #e388fa61
 def rows_of(model: FittedModel, data: pd.DataFrame, groups: Any) -> Rows:
     if groups is None and model.n_blocks > 1 and model.layout is None:
         advice = "Name their column with --block, or all rows are ranked together"
@@ -124,7 +122,7 @@ def open_model(arguments: Namespace) -> FittedModel:
     return replace(read_fitted(arguments.model), n_jobs=arguments.jobs)
 
 
-def apply_model(arguments: Namespace) -> tuple[FittedModel, Bunch]:
+def apply_model(arguments: Namespace) -> tuple[FittedModel, Table]:
     """The saved model, and the rows that have a label and a score, with their `scores`."""
     model = open_model(arguments)
     table = read(arguments, model)
@@ -140,5 +138,5 @@ def apply_model(arguments: Namespace) -> tuple[FittedModel, Bunch]:
     return model, table
 
 
-def _keep_rows(table: Bunch, rows: np.ndarray | slice) -> None:
+def _keep_rows(table: Table, rows: np.ndarray | slice) -> None:
     table.update({key: take_rows(value, rows) for key, value in table.items()})

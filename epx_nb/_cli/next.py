@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['run_next']
 
-# %% ../../nbs/source/rounds/07_command.ipynb #018cde1e
+# %% ../../nbs/source/rounds/07_command.ipynb #44bce165
 import warnings
 from argparse import Namespace
 from dataclasses import replace
@@ -14,7 +14,6 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-from sklearn.utils import Bunch
 
 from .inputs import describe, request_of, source_of
 from .results import csv_text, write_text
@@ -29,11 +28,11 @@ from .._tables.carried import Carrier
 from .._tables.formats import Source, read_grid
 from .._tables.parsing import Conventions
 from .._tables.roles import listing
-from .._tables.table import to_table
+from .._tables.table import Table, to_table
 from .._tables.writing import WRITERS
 
-# %% ../../nbs/source/rounds/07_command.ipynb #20cb0822
-def _read_pool(arguments: Namespace) -> tuple[PoolFile, Bunch]:
+# %% ../../nbs/source/rounds/07_command.ipynb #4e80942c
+def _read_pool(arguments: Namespace) -> tuple[PoolFile, Table]:
     request = request_of(arguments, None, labelled=False)
     grid = read_grid(source_of(arguments), request.expected)
     if KEY in grid.columns:
@@ -100,7 +99,7 @@ def _show(lines: dict[str, str]) -> None:
     for title, text in lines.items():
         show(*wrapped(f"{title:<14}", text))
 
-# %% ../../nbs/source/rounds/07_command.ipynb #423f9f0f
+# %% ../../nbs/source/rounds/07_command.ipynb #1d508f33
 def _check_output(path: Path) -> None:
     if path.suffix.lower() not in (".csv", *WRITERS):
         raise ValueError(f"cannot write {path}. Name the batch .csv, .xlsx or .parquet")
@@ -111,7 +110,7 @@ def _check_output(path: Path) -> None:
     check_writable(path)
 
 
-def _choose(table: Bunch, history: History, arguments: Namespace) -> Choice:
+def _choose(table: Table, history: History, arguments: Namespace) -> Choice:
     n_rows, kinds = len(table.data), dict(enumerate(table._kinds.values()))
     block = number_blocks(table.groups, n_rows)[0]
     pool = encode_pool(table.data, block, kinds, arguments.jobs, not arguments.quiet)
@@ -119,7 +118,7 @@ def _choose(table: Bunch, history: History, arguments: Namespace) -> Choice:
     return choose_batch(pool, history.by_row(n_rows), arguments.top, rng)
 
 
-def _write(path: Path, pool: PoolFile, table: Bunch, rows: np.ndarray, round_number: int) -> None:
+def _write(path: Path, pool: PoolFile, table: Table, rows: np.ndarray, round_number: int) -> None:
     write, layout = WRITERS.get(path.suffix.lower()), table._layout
     carrier = Carrier(["all"], Conventions(layout.decimal), has_types=write is not None)
     carrier.stay_text |= {name for name, kind in table._kinds.items() if kind == "category"}

@@ -5,14 +5,14 @@
 # %% auto #0
 __all__ = ['Batch', 'read_batches', 'first_warnings_only', 'whole_blocks', 'shortlist', 'run_rank']
 
-# %% ../../nbs/source/cli/06_rank.ipynb #c79435b5
+# %% ../../nbs/source/cli/06_rank.ipynb #c3f67bb0
 import pickle
 import re
 import tempfile
 import warnings
 from argparse import Namespace
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import replace
 from itertools import chain, islice
 from typing import Any, NamedTuple
@@ -39,7 +39,6 @@ from .._diagnostics.profiles import sampled
 from .._explanations import reasons
 from .._features import Rows
 from .._fitted import FittedModel
-from .._parallel.pool import stage
 from .._ranking.fitted_ranker import FittedRanker
 from .._report.escaping import spreadsheet_text
 from .._storage.files import check_writable
@@ -93,8 +92,16 @@ def _with_carried(names: pa.Table, carried: Mapping[str, pa.Array], table: Any) 
     new = {_CARRIED + name: cells for name, cells in carried.items() if listed.get(name) != name}
     return pa.table(dict(zip(names.column_names, names.columns, strict=True)) | new)
 
-# %% ../../nbs/source/cli/06_rank.ipynb #99a18f20
+# %% ../../nbs/source/cli/06_rank.ipynb #29a062e5
 _MOLECULES_AT_ONCE = 4000
+
+
+def _progress(title: str, total: int, is_shown: bool) -> AbstractContextManager[Callable[..., Any]]:
+    if not is_shown:
+        return nullcontext(lambda steps=1: None)
+    from epx_nb._parallel.pool import stage  # slow to import
+
+    return stage(title, total, verbose=True)
 
 
 def read_batches(
@@ -110,7 +117,7 @@ def read_batches(
     elif not arguments.quiet:
         tell(*describe(arguments.data, table))
     n_rows, done, percent = 0, 0.0, 0
-    with stage(title, 100, (is_long or len(table.data) > size) and not arguments.quiet) as tick:
+    with _progress(title, 100, (is_long or len(table.data) > size) and not arguments.quiet) as tick:
         for grid, share in pieces:
             table = to_table(grid, request, conventions) if n_rows else table
             table.data.index = pd.Index(grid.lines, name=grid.unit)
@@ -146,7 +153,7 @@ def first_warnings_only() -> Iterator[None]:
             f"{len(repeats):,} more like these came from other rows of the file", stacklevel=2
         )
 
-# %% ../../nbs/source/cli/06_rank.ipynb #c3fa29da
+# %% ../../nbs/source/cli/06_rank.ipynb #932edf1d
 _N_PARTS = 64
 
 
@@ -173,7 +180,7 @@ def whole_blocks(batches: Iterable[Batch], verbose: bool = False) -> Iterator[Ba
         for number, part in chain.from_iterable(map(_parts, chain(first, pending))):
             places.setdefault(number, []).append(file.tell())
             pickle.dump(tuple(part), file)
-        with stage("ranking", len(places), verbose) as tick:
+        with _progress("ranking", len(places), verbose) as tick:
             for offsets in places.values():
                 frames, names = zip(*(_load(file, offset) for offset in offsets), strict=True)
                 yield Batch(pd.concat(frames), pa.concat_tables(names, promote_options="default"))

@@ -6,7 +6,7 @@
 __all__ = ['Cells', 'as_levels', 'is_missing', 'to_number', 'is_numeric', 'as_numbers', 'are_padded_codes',
            'is_declared_category', 'as_table', 'position_of', 'columns_in_use', 'as_matrix', 'each_column']
 
-# %% ../../nbs/source/columns/01_cells.ipynb #932c3b78
+# %% ../../nbs/source/columns/01_cells.ipynb #014811f7
 import re
 import unicodedata
 from collections.abc import Iterator, Sequence
@@ -15,8 +15,8 @@ from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
-from sklearn.utils import check_array
+
+from .._metrics.blocks import is_sparse
 
 Cells: TypeAlias = pd.Series | np.ndarray  # an array holds numbers only
 
@@ -96,13 +96,16 @@ def are_padded_codes(levels: Sequence[str]) -> bool:
 def is_declared_category(cells: Cells) -> bool:
     return isinstance(cells.dtype, pd.CategoricalDtype) or str(cells.dtype).startswith("dictionary")
 
-# %% ../../nbs/source/columns/01_cells.ipynb #4d56d416
+# %% ../../nbs/source/columns/01_cells.ipynb #939bb19d
 def as_table(X: Any) -> Any:
     """`X` as a DataFrame, an array of numbers or a sparse matrix, with rows and columns."""
     X = X.to_pandas() if hasattr(X, "to_pandas") else X
+    if isinstance(X, pd.DataFrame) and not X.empty and all(each.kind != "c" for each in X.dtypes):
+        return X
+    from sklearn.utils import check_array  # slow to import, and the commands do not need it
+
     if isinstance(X, pd.DataFrame):
-        if X.empty or any(dtype.kind == "c" for dtype in X.dtypes):
-            check_array(X.to_numpy(), dtype=None)  # it words the error
+        check_array(X.to_numpy(), dtype=None)  # it words the error
         return X
     if isinstance(X, np.ma.MaskedArray) and X.dtype.kind in "biuf":
         X = np.ma.filled(X.astype(float), np.nan)
@@ -125,9 +128,9 @@ def position_of(column: Any, n_columns: int, names: Sequence[Any], argument: str
         f"Use positions from 0 to {n_columns - 1}, or {known}."
     )
 
-# %% ../../nbs/source/columns/01_cells.ipynb #2edf2102
+# %% ../../nbs/source/columns/01_cells.ipynb #a90a216a
 def columns_in_use(table: Any) -> Sequence[int]:
-    if sparse.issparse(table):
+    if is_sparse(table):
         entries = table.tocoo()
         used = np.unique(entries.col[entries.data != 0])
         if 0 < len(used) < table.shape[1] / 2:
@@ -138,16 +141,18 @@ def columns_in_use(table: Any) -> Sequence[int]:
 
 
 def _dense(table: Any, positions: Sequence[int]) -> np.ndarray:
+    from scipy import sparse
+
     entries, wanted = table.tocoo(), np.asarray(positions)
     place = np.minimum(wanted.searchsorted(entries.col), len(wanted) - 1)
     kept = wanted[place] == entries.col
     narrow = entries.data[kept].astype(float), (entries.row[kept], place[kept])
     return sparse.coo_array(narrow, shape=(table.shape[0], len(wanted))).toarray()
 
-# %% ../../nbs/source/columns/01_cells.ipynb #4f394df2
+# %% ../../nbs/source/columns/01_cells.ipynb #5ac46486
 def as_matrix(table: Any, positions: Sequence[int]) -> np.ndarray | None:
     """The columns at the ascending `positions` as floats, if they are all stored as numbers."""
-    if sparse.issparse(table):
+    if is_sparse(table):
         return _dense(table, positions)
     is_whole = len(positions) == table.shape[1]
     if isinstance(table, np.ndarray):

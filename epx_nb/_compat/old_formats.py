@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['NumbersOnly', 'upgrade_fields', 'upgrade_dump']
 
-# %% ../../nbs/source/compat/02_old_formats.ipynb #b8dea745
+# %% ../../nbs/source/compat/02_old_formats.ipynb #c4899743
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
@@ -17,10 +17,8 @@ from .._columns.interface import FOR_RANKER, Column
 from .._columns.numbers import NumberColumn
 from .._features import Features
 from .._fitted import FittedModel
-from .._parallel.workers import one_thread
-from .._search.learners import takes_nan
 
-# %% ../../nbs/source/compat/02_old_formats.ipynb #0b81aa51
+# %% ../../nbs/source/compat/02_old_formats.ipynb #e5627232
 @dataclass(frozen=True, eq=False)
 class NumbersOnly(Encoder):
     takes_missing: bool
@@ -39,9 +37,16 @@ class NumbersOnly(Encoder):
         return matrix
 
 
-def _numbers_only(n_columns: int, learner: Any) -> Encoder:
+def _takes_missing(learner: Any) -> bool:
+    from epx_nb._parallel.workers import one_thread  # both are slow to import
+    from epx_nb._search.learners import takes_nan
+
     with one_thread():
-        takes_missing = learner is not None and takes_nan(learner)
+        return takes_nan(learner)
+
+
+def _numbers_only(n_columns: int, learner: Any) -> Encoder:
+    takes_missing = learner is not None and _takes_missing(learner)
     columns: list[Column] = [NumberColumn(position) for position in range(n_columns)]
     return NumbersOnly(columns, FOR_RANKER, takes_missing)  # these needs leave such columns alone
 

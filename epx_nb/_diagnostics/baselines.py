@@ -5,21 +5,22 @@
 # %% auto #0
 __all__ = ['chance_by_block', 'chance_scores', 'BestColumn', 'rank_columns', 'chance_findings', 'few_positive_findings']
 
-# %% ../../nbs/source/diagnostics/04_baselines.ipynb #391167ee
+# %% ../../nbs/source/diagnostics/04_baselines.ipynb #cecde101
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.special import digamma
 
 from .findings import Finding
 from .._metrics.blocks import Blocks
 from .._metrics.metric import Metric, as_metrics, is_built_in, mean_scores
 
-# %% ../../nbs/source/diagnostics/04_baselines.ipynb #e48a5a46
+# %% ../../nbs/source/diagnostics/04_baselines.ipynb #fa1c9278
 def chance_by_block(n_rows: np.ndarray, n_positives: np.ndarray) -> pd.DataFrame:
     """The expected scores of the blocks that have a positive."""
+    from scipy.special import digamma  # slow to import, and ranking does not need it
+
     n, h = n_rows[n_positives > 0], n_positives[n_positives > 0]
     share = np.where(n > 1, (h - 1) / np.maximum(n - 1, 1), 1)
     apr = share + (1 - share) * (digamma(n + 1) + np.euler_gamma) / n

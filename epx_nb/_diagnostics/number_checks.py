@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['NumberProfile']
 
-# %% ../../nbs/source/diagnostics/06_numbers.ipynb #7c0c62f2
+# %% ../../nbs/source/diagnostics/06_numbers.ipynb #e0a13818
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Self
@@ -33,7 +33,7 @@ from epx_nb._diagnostics.profiles import (
     sample_size,
     sampled,
 )
-from .._metrics.scorers import take_rows
+from .._metrics.blocks import take_rows
 
 # %% ../../nbs/source/diagnostics/06_numbers.ipynb #a7986e3b
 _LEVELS = np.r_[0, 0.01, np.arange(1, 20) / 20, 0.99, 1]

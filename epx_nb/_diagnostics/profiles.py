@@ -6,15 +6,13 @@
 __all__ = ['N_STRETCHES', 'sample_size', 'sampled', 'intraclass_correlation', 'TrainingTable', 'LaterRows', 'is_evident',
            'empty_findings', 'Glance', 'Profile']
 
-# %% ../../nbs/source/diagnostics/05_profiles.ipynb #d27cb1dc
+# %% ../../nbs/source/diagnostics/05_profiles.ipynb #12eacc86
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
-from scipy import sparse
-from scipy.special import rel_entr
 
 from .findings import Finding
 from .._metrics.blocks import Blocks
@@ -31,9 +29,11 @@ def sampled(row_numbers: np.ndarray, size: int) -> np.ndarray | slice:
     priority = row_numbers.astype(np.uint32) * np.uint32(2_654_435_769)  # 2**32 / golden ratio
     return np.sort(np.argpartition(priority, size)[:size])
 
-# %% ../../nbs/source/diagnostics/05_profiles.ipynb #51737415
+# %% ../../nbs/source/diagnostics/05_profiles.ipynb #f5d9de8a
 def intraclass_correlation(flags: np.ndarray, group: np.ndarray) -> np.ndarray:
     """Of each column of true and false, by the analysis of variance."""
+    from scipy import sparse  # slow to import, and later rows do not need it
+
     group = np.unique(group, return_inverse=True)[1]
     n, sizes = len(group), np.bincount(group)
     if not 1 < len(sizes) < n:
@@ -88,12 +88,18 @@ class LaterRows(NamedTuple):
             return count, f"all {count:,} rows"
         return count, f"{about}{count:,} of {self.n_rows:,} rows"
 
-# %% ../../nbs/source/diagnostics/05_profiles.ipynb #07ed15aa
+# %% ../../nbs/source/diagnostics/05_profiles.ipynb #6b574428
+def _divergence(share: Any, p: Any) -> Any:
+    """The Kullback-Leibler divergence of one share from another."""
+    terms = (a * np.log(np.maximum(a, 1e-300) / b) for a, b in [(share, p), (1 - share, 1 - p)])
+    return sum(terms)
+
+
 def is_evident(share: Any, before: Any, n_now: Any, n_then: Any) -> Any:
     """Whether `share` is more than `before`, beyond doubt. All may be arrays."""
     p = (before * n_then + 1) / (n_then + 2)
     p = np.minimum(p + 2 * np.sqrt(p * (1 - p) / n_then), 1 - 1e-9)
-    return (share > p) & (n_now * (rel_entr(share, p) + rel_entr(1 - share, 1 - p)) > 12)
+    return (share > p) & (n_now * _divergence(share, p) > 12)
 
 # %% ../../nbs/source/diagnostics/05_profiles.ipynb #fd36841f
 def empty_findings(

@@ -6,7 +6,7 @@
 __all__ = ['check_labels', 'check_classes', 'training_blocks', 'fold_blocks', 'Learnable', 'learnable_rows', 'TrainingData',
            'with_copies', 'check_training_data']
 
-# %% ../../nbs/source/estimator/02_training.ipynb #142f7e54
+# %% ../../nbs/source/estimator/02_training.ipynb #2e5c3305
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from numbers import Integral
@@ -40,10 +40,10 @@ from epx_nb._metrics.blocks import (
     labelled_rows,
     number_blocks,
     positive_labels,
+    take_rows,
     warn_if_all_positive,
 )
 from .._metrics.metric import Metric, as_metrics, mean_scores
-from .._metrics.scorers import take_rows
 from .._search.folds import NO_FOLD_COLUMNS, FoldColumns, make_folds, splits_of
 
 # %% ../../nbs/source/estimator/02_training.ipynb #7211f317

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['splits_by_value', 'outer_splits', 'held_out_scores']
 
-# %% ../../nbs/source/evaluation/02_held_out.ipynb #04c41a78
+# %% ../../nbs/source/evaluation/02_held_out.ipynb #41f70094
 import warnings
 from contextlib import suppress
 from numbers import Integral
@@ -21,8 +21,8 @@ from sklearn.pipeline import Pipeline
 from sklearn.utils.metadata_routing import get_routing_for_object
 from sklearn.utils.validation import has_fit_parameter
 
-from .._metrics.blocks import Blocks
-from .._metrics.scorers import ranking_scores, take_rows
+from .._metrics.blocks import Blocks, take_rows
+from .._metrics.scorers import ranking_scores
 from .._search.folds import Split, make_folds, splits_of
 
 # %% ../../nbs/source/evaluation/02_held_out.ipynb #1ce65778

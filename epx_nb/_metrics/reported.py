@@ -6,7 +6,7 @@
 __all__ = ['TotalWeight', 'Runs', 'hits_within', 'score_runs', 'RankMetric', 'precision_at_k', 'recall_at_k', 'reciprocal_rank',
            'ndcg', 'roc_auc', 'enrichment_factor', 'bedroc', 'shortlist_table']
 
-# %% ../../nbs/source/metrics/03_further_metrics.ipynb #dd1ff227
+# %% ../../nbs/source/metrics/03_further_metrics.ipynb #5e1c60a3
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from numbers import Integral, Real
@@ -15,7 +15,6 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy.special import gammaln
 
 from .blocks import Blocks
 from .hits import Empty, arrange, count_negatives, mean_of_blocks
@@ -98,8 +97,10 @@ def _roc_auc(runs: Runs, _: None) -> np.ndarray:
 def _bedroc(runs: Runs, alpha: float) -> np.ndarray:
     return _from_worst_to_best(runs, lambda rank, size: -np.expm1(-alpha * rank / size))
 
-# %% ../../nbs/source/metrics/03_further_metrics.ipynb #cf8afd9c
+# %% ../../nbs/source/metrics/03_further_metrics.ipynb #d35a9f45
 def _log_choose(n: np.ndarray, k: np.ndarray) -> np.ndarray:
+    from scipy.special import gammaln  # slow to import, and ranking does not need it
+
     return gammaln(n + 1) - gammaln(k + 1) - gammaln(n - k + 1)
 
 

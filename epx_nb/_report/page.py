@@ -5,13 +5,12 @@
 # %% auto #0
 __all__ = ['report_page']
 
-# %% ../../nbs/source/report/05_page.ipynb #3ec414d0
+# %% ../../nbs/source/report/05_page.ipynb #d817857e
 from importlib.resources import files
 from typing import Any
 
 import jinja2
 import numpy as np
-from sklearn.utils import Bunch
 
 from .._diagnostics.findings import gravest_first
 from .._features import Rows
@@ -41,9 +40,10 @@ from epx_nb._report.wording import (
     score_table,
     text_table,
 )
+from .._tables.table import Table
 from ..metrics import block_scores, shortlist_table
 
-# %% ../../nbs/source/report/05_page.ipynb #fa87f24c
+# %% ../../nbs/source/report/05_page.ipynb #396cbc93
 _MEANINGS = {
     "apr": "Average precision: 1 if all positives come first. Larger is better.",
     "top1": "The share of blocks whose first row is a positive. Larger is better.",
@@ -51,7 +51,7 @@ _MEANINGS = {
 }
 
 
-def _tiles(verdict: Verdict, table: Bunch) -> list[dict[str, str]]:
+def _tiles(verdict: Verdict, table: Table) -> list[dict[str, str]]:
     tiles = []
     for metric in METRICS:
         mean, chance, *best = (format_cell(value, metric) for value in verdict.scores[metric])
@@ -88,7 +88,7 @@ def _model_parts(model: FittedModel) -> dict[str, Any]:
     }
 
 
-def _score_parts(table: Bunch) -> dict[str, Any]:
+def _score_parts(table: Table) -> dict[str, Any]:
     scores = table.scores
     blocks = np.zeros(len(scores), dtype=int) if table.groups is None else table.groups
     by_block = block_scores(table.target, scores, blocks, METRICS)
@@ -106,11 +106,11 @@ def _score_parts(table: Bunch) -> dict[str, Any]:
         "buried": text_table(buried_positives(table, scores, blocks)),
     }
 
-# %% ../../nbs/source/report/05_page.ipynb #1f376f24
+# %% ../../nbs/source/report/05_page.ipynb #6dce0156
 _MOST_COLUMNS = 200
 
 
-def _check_parts(model: FittedModel, table: Bunch) -> dict[str, Any]:
+def _check_parts(model: FittedModel, table: Table) -> dict[str, Any]:
     sample, kinds = model.sample_of(table.rows.table, table.groups), model.features.kinds
     lists = {
         "Findings on the training table": model.diagnosis.findings if model.diagnosis else [],
@@ -140,7 +140,7 @@ def _check_parts(model: FittedModel, table: Bunch) -> dict[str, Any]:
         "n_more_columns": max(0, len(glances) - _MOST_COLUMNS),
     }
 
-# %% ../../nbs/source/report/05_page.ipynb #4c8a79e7
+# %% ../../nbs/source/report/05_page.ipynb #c398c3ac
 def _template(name: str) -> str:
     return (files("epx_nb._report") / name).read_text("utf-8")
 
@@ -150,12 +150,12 @@ def _probability(model: FittedModel, rows: Rows) -> np.ndarray | None:
 
 
 def report_page(
-    model: FittedModel, table: Bunch, model_file: str, data_file: str, sizes: Any = None
+    model: FittedModel, table: Table, model_file: str, data_file: str, sizes: Any = None
 ) -> str:
     """The HTML report on a labelled `table`, which has the model's `rows` and `scores` too."""
     n_seen, notice, out_of_fold = check_fairness(model, table.rows)
     scores, probability = out_of_fold or (table.scores, _probability(model, table.rows))
-    table = Bunch(**(table | {"scores": scores, "probability": probability}))
+    table = Table(**(table | {"scores": scores, "probability": probability}))
     verdict = judge(model, table.rows, table.target == 1, scores, out_of_fold is not None)
     is_linear = isinstance(model, FittedClassifier) and model.median_row is None
     environment = jinja2.Environment(

@@ -7,7 +7,7 @@ __all__ = ['N_LISTED', 'merge_tree_image', 'hit_curve_image', 'importance_image'
            'shortlists', 'top_rows', 'important_columns', 'calibration', 'hardest_blocks', 'buried_positives',
            'hit_curves']
 
-# %% ../../nbs/source/report/03_sections.ipynb #ebc5d8b2
+# %% ../../nbs/source/report/03_sections.ipynb #3c45387a
 import base64
 import io
 import warnings
@@ -17,7 +17,6 @@ import matplotlib as mpl
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
-from sklearn.utils import Bunch
 
 from .._columns.descriptors import import_rdkit, is_large, parent_of
 from .._evaluation.shuffling import importance_table, model_shuffler
@@ -29,6 +28,7 @@ from .._metrics.metric import as_metric
 from .._plots.ranking_plots import reliability_table
 from .escaping import printable
 from .wording import shortlist_rows
+from .._tables.table import Table
 from ..metrics import shortlist_table
 from ..plots import plot_column_importance, plot_hit_curves, plot_merge_tree, plot_reliability
 
@@ -82,8 +82,8 @@ def molecule_image(smiles: str) -> str | None:
         drawing.FinishDrawing()
     return _embedded(drawing.GetDrawingText().encode())
 
-# %% ../../nbs/source/report/03_sections.ipynb #9caf5f74
-def shortlists(table: Bunch, sizes: Any) -> dict[str, Any]:
+# %% ../../nbs/source/report/03_sections.ipynb #d52ade13
+def shortlists(table: Table, sizes: Any) -> dict[str, Any]:
     has_blocks = table.rows.block.max() > 0
     lists = shortlist_table(table.target, table.scores, table.rows.block, sizes)
     size = lists.index[lists["recall"] >= min(0.5, lists["recall"].max())].min()
@@ -96,11 +96,11 @@ def shortlists(table: Bunch, sizes: Any) -> dict[str, Any]:
     )
     return {"sentence": sentence, "rows": shortlist_rows(lists, has_blocks)}
 
-# %% ../../nbs/source/report/03_sections.ipynb #2639e4e1
+# %% ../../nbs/source/report/03_sections.ipynb #56e091cd
 _N_TOP, _N_REASONS = 10, 3
 
 
-def top_rows(model: FittedModel, table: Bunch) -> dict[str, Any]:
+def top_rows(model: FittedModel, table: Table) -> dict[str, Any]:
     merit = table.scores if table.probability is None else table.probability
     rank = pd.Series(table.scores).groupby(table.rows.block).rank(method="first", ascending=False)
     best, problem = np.lexsort((-merit, rank))[:_N_TOP], None
@@ -128,7 +128,7 @@ def top_rows(model: FittedModel, table: Bunch) -> dict[str, Any]:
 def _percent(share: float) -> str:
     return "over 99%" if share > 0.99 else f"{share:.0%}" if share >= 0.095 else f"{share:.1%}"
 
-# %% ../../nbs/source/report/03_sections.ipynb #7c4a3ac7
+# %% ../../nbs/source/report/03_sections.ipynb #9109e793
 _N_COLUMNS, _MAX_ROWS = 15, 10_000
 
 
@@ -141,7 +141,7 @@ def _sample(rows: Rows, positive: np.ndarray, rng: np.random.Generator) -> np.nd
     return np.flatnonzero(np.isin(rows.block, order[:n_blocks]))
 
 
-def important_columns(model: FittedModel, table: Bunch) -> dict[str, Any]:
+def important_columns(model: FittedModel, table: Table) -> dict[str, Any]:
     rng, whole = np.random.default_rng(0), table.rows
     kept = _sample(whole, table.target == 1, rng)
     block = np.unique(whole.block[kept], return_inverse=True)[1]
@@ -165,8 +165,8 @@ def important_columns(model: FittedModel, table: Bunch) -> dict[str, Any]:
     clear = importance.index[importance["importance"] > 2 * importance["se"]]
     return {"names": list(map(printable, clear[:5])), "image": importance_image(importance)}
 
-# %% ../../nbs/source/report/03_sections.ipynb #c8397c1c
-def calibration(table: Bunch, is_training: bool = False) -> dict[str, str] | None:
+# %% ../../nbs/source/report/03_sections.ipynb #fd96feaa
+def calibration(table: Table, is_training: bool = False) -> dict[str, str] | None:
     if table.probability is None:
         return None
     predicted, observed, n_rows = reliability_table(table.target, table.probability, 4).iloc[-1]
@@ -180,7 +180,7 @@ def calibration(table: Bunch, is_training: bool = False) -> dict[str, str] | Non
     )
     return {"sentence": sentence, "image": reliability_image(table.target, table.probability)}
 
-# %% ../../nbs/source/report/03_sections.ipynb #9ca3580c
+# %% ../../nbs/source/report/03_sections.ipynb #75611ca4
 N_LISTED = 10
 
 
@@ -189,7 +189,7 @@ def hardest_blocks(by_block: pd.DataFrame) -> pd.DataFrame:
     return scored.sort_values(["apr", "rkl"], ascending=[True, False])
 
 
-def buried_positives(table: Bunch, scores: np.ndarray, blocks: np.ndarray) -> pd.DataFrame:
+def buried_positives(table: Table, scores: np.ndarray, blocks: np.ndarray) -> pd.DataFrame:
     ids = np.arange(1, len(scores) + 1) if table.ids is None else table.ids
     rows = pd.DataFrame({"block": blocks, "id": ids, "score": scores})
     rows["rank"] = rows.groupby("block")["score"].rank(method="max", ascending=False).astype(int)
@@ -200,9 +200,9 @@ def buried_positives(table: Bunch, scores: np.ndarray, blocks: np.ndarray) -> pd
     shown = rows.assign(score=[f"{score:.3g}" for score in rows["score"]]).set_index("id")
     return shown.drop(columns="block") if table.groups is None else shown
 
-# %% ../../nbs/source/report/03_sections.ipynb #0f2cd2f2
+# %% ../../nbs/source/report/03_sections.ipynb #b3ad28eb
 def hit_curves(
-    hardest: pd.DataFrame, table: Bunch, scores: np.ndarray, blocks: np.ndarray
+    hardest: pd.DataFrame, table: Table, scores: np.ndarray, blocks: np.ndarray
 ) -> list[dict[str, str]]:
     last = len(hardest) - 1
     places = {i: "" for i in range(len(hardest))}

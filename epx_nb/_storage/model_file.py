@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['KINDS', 'FORMAT', 'VERSION', 'Built', 'NotStored', 'checksum', 'write_model', 'read_model']
 
-# %% ../../nbs/source/storage/03_model_file.ipynb #8113f865
+# %% ../../nbs/source/storage/03_model_file.ipynb #dd7503df
 import hashlib
 import json
 import os
@@ -18,7 +18,7 @@ import numpy as np
 
 from .._formation.record import Formation
 from .._metrics.metric import Metric, as_metric, is_built_in
-from .._search.learners import EstimatorModel
+from .._search.learner_model import EstimatorModel
 from .._search.logistic_model import LogisticModel
 from .files import check_bytes, read_bytes, write_bytes
 from .files import decode as decode_text

@@ -6,7 +6,7 @@
 __all__ = ['PLAIN_KINDS', 'Kind', 'UnstorableError', 'require', 'encode', 'decode', 'instance_of', 'learner_fields',
            'learner_from']
 
-# %% ../../nbs/source/storage/02_values.ipynb #55588867
+# %% ../../nbs/source/storage/02_values.ipynb #09db58e3
 import base64
 import io
 import math
@@ -18,8 +18,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-import sklearn
-from sklearn.exceptions import InconsistentVersionWarning
 
 from .files import MAX_BYTES, check_bytes
 
@@ -184,8 +182,9 @@ def _check_tree(tree: Any, width: int) -> None:
         require(((parents < child) & (child < len(left))).all(), "a tree has a stray branch")
     require(((column[splits] >= 0) & (column[splits] < width)).all(), "a tree has a stray column")
 
-# %% ../../nbs/source/storage/02_values.ipynb #d7383050
+# %% ../../nbs/source/storage/02_values.ipynb #4e2e676e
 def learner_fields(estimator: Any) -> dict[str, Any]:
+    import sklearn
     from skops import io as skops
 
     try:
@@ -202,8 +201,10 @@ def learner_fields(estimator: Any) -> dict[str, Any]:
         ) from error
     return {"scikit_learn": sklearn.__version__, "skops": base64.b64encode(content).decode()}
 
-# %% ../../nbs/source/storage/02_values.ipynb #3de7bad8
+# %% ../../nbs/source/storage/02_values.ipynb #b92541a1
 def learner_from(scikit_learn: str, skops: str) -> Any:
+    import sklearn
+    from sklearn.exceptions import InconsistentVersionWarning
     from skops.io import loads
 
     if scikit_learn != sklearn.__version__:

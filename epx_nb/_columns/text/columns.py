@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['TextRows', 'TextColumn', 'TextColumns', 'TrainingText', 'fit_text']
 
-# %% ../../../nbs/source/columns/text/05_columns.ipynb #8c2f1b35
+# %% ../../../nbs/source/columns/text/05_columns.ipynb #b8598401
 import hashlib
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -20,7 +20,6 @@ from .regression import Coefficients, Design, fit_coefficients
 from .similarity import MEASURES, find_pairs, is_query, similarities
 from .words import MAX_TERMS, Lexicon, Texts, Vectors, Vocabulary, read_texts
 from ..._metrics.blocks import Blocks
-from ..._parallel.workers import one_thread
 from ..._storage.values import require
 
 # %% ../../../nbs/source/columns/text/05_columns.ipynb #4556d56a
@@ -164,7 +163,7 @@ class TextColumns:
             positions, pairs, scored, list(fields["marked"]), Lexicon(terms, ngrams), coefficients
         )
 
-# %% ../../../nbs/source/columns/text/05_columns.ipynb #850e0072
+# %% ../../../nbs/source/columns/text/05_columns.ipynb #8c2eda4e
 class TrainingText(NamedTuple):
     columns: TextColumns
     rows: TextRows
@@ -196,6 +195,8 @@ def fit_text(
     categories: Sequence[int] = (),
 ) -> TrainingText:
     """Unless `pairs` are given, they are looked for among the text and the `categories`."""
+    from epx_nb._parallel.workers import one_thread  # slow to import, and scoring does not need it
+
     texts = _texts(table, sorted([*positions, *categories]), names, notes)
     queries = [j for j, column in texts.items() if is_query(column.codes, blocks.block)]
     distinct = [text for j in positions for text in texts[j].distinct if text]

@@ -5,20 +5,21 @@
 # %% auto #0
 __all__ = ['Coefficients', 'Design', 'fit_coefficients']
 
-# %% ../../../nbs/source/columns/text/03_regression.ipynb #909f654d
+# %% ../../../nbs/source/columns/text/03_regression.ipynb #3cd02acf
 from collections.abc import Sequence
 from functools import reduce
 from operator import add
-from typing import NamedTuple, Self
+from typing import TYPE_CHECKING, NamedTuple, Self
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.linalg import LinearOperator, cg
 
 from .words import Lexicon, Vectors, evenly
 from ..._metrics.blocks import Blocks
 
-# %% ../../../nbs/source/columns/text/03_regression.ipynb #825e6708
+if TYPE_CHECKING:  # slow to import, and models without text do not need it
+    from scipy import sparse
+
+# %% ../../../nbs/source/columns/text/03_regression.ipynb #ce08d032
 class Coefficients(NamedTuple):
     terms: np.ndarray  # a + b, as (columns, terms of the lexicon)
     ngrams: np.ndarray  # c
@@ -28,7 +29,7 @@ class Coefficients(NamedTuple):
 class Design(NamedTuple):
     """The text columns of some rows."""
 
-    columns: list[sparse.csr_array]  # each is (rows, terms that occur)
+    columns: list["sparse.csr_array"]  # each is (rows, terms that occur)
     vectors: Vectors
 
     @classmethod
@@ -60,7 +61,7 @@ class Design(NamedTuple):
         parts = zip(self.columns, self.term_coefficients(fitted), fitted.means, strict=True)
         return np.column_stack([(x @ w - mean) * (np.diff(x.indptr) > 0) for x, w, mean in parts])
 
-# %% ../../../nbs/source/columns/text/03_regression.ipynb #4d4f7c04
+# %% ../../../nbs/source/columns/text/03_regression.ipynb #d74ab727
 _PENALTY, _OWN_SHARE, _SPELLING_SHARE = 3.0, 1 / 4, 1 / 2
 _MAX_ROWS = 10_000  # of each class
 
@@ -69,6 +70,8 @@ def fit_coefficients(
     design: Design, lexicon: Lexicon, blocks: Blocks, rows: np.ndarray, tolerance: float = 0.01
 ) -> Coefficients:
     """Learned from `rows` alone."""
+    from scipy.sparse.linalg import LinearOperator, cg
+
     classes = rows[blocks.positive[rows]], rows[~blocks.positive[rows]]
     rows = np.sort(np.concatenate([each[evenly(len(each), _MAX_ROWS)] for each in classes]))
     design, positive = design.take(rows), blocks.positive[rows]

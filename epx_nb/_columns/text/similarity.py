@@ -5,14 +5,17 @@
 # %% auto #0
 __all__ = ['MEASURES', 'similarities', 'is_query', 'find_pairs']
 
-# %% ../../../nbs/source/columns/text/04_similarity.ipynb #41784f40
+# %% ../../../nbs/source/columns/text/04_similarity.ipynb #e15126b4
 from collections.abc import Mapping, Sequence
 from itertools import combinations
+from typing import TYPE_CHECKING
 
 import numpy as np
-from scipy import sparse
 
 from .words import Vectors, evenly
+
+if TYPE_CHECKING:  # slow to import, and models without text do not need it
+    from scipy import sparse
 
 MEASURES = "spelling", "terms", "query covered", "candidate covered"
 
@@ -21,7 +24,7 @@ def _ratio(above: np.ndarray, below: np.ndarray) -> np.ndarray:
     return above / np.where(below > 0, below, np.nan)
 
 
-def _cosine(a: sparse.csr_array, b: sparse.csr_array) -> np.ndarray:
+def _cosine(a: "sparse.csr_array", b: "sparse.csr_array") -> np.ndarray:
     return _ratio((a * b).sum(axis=1), np.sqrt(a.power(2).sum(axis=1) * b.power(2).sum(axis=1)))
 
 

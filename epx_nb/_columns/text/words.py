@@ -6,24 +6,25 @@
 __all__ = ['UNSPACED', 'MAX_CHARACTERS', 'Analyzer', 'MAX_TERMS', 'words_of', 'Texts', 'read_texts', 'Bags', 'Vocabulary',
            'evenly', 'Vectors', 'Lexicon']
 
-# %% ../../../nbs/source/columns/text/01_words.ipynb #c365e37f
+# %% ../../../nbs/source/columns/text/01_words.ipynb #d1be449f
 import re
 import unicodedata
+from array import array
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import chain
-from typing import Any, NamedTuple, Self
+from itertools import chain, pairwise
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 import numpy as np
-from scipy import sparse
-from sklearn.feature_extraction.text import CountVectorizer
-from sklearn.preprocessing import normalize
 
 from ..cells import Cells, as_levels, is_missing
 from ..interface import Note
 from ..._storage.values import require
+
+if TYPE_CHECKING:  # slow to import, and models without text do not need it
+    from scipy import sparse
 
 # %% ../../../nbs/source/columns/text/01_words.ipynb #196d8749
 _ACCENTS = re.compile("[\u0300-\u036f\u0591-\u05bd\u064b-\u065f]")
@@ -70,15 +71,28 @@ def read_texts(cells: Cells, name: Any, notes: list[Note]) -> Texts:
     kept = (level[:MAX_CHARACTERS] for level in levels)
     return Texts(codes, ["" if is_missing(text) else text for text in kept])
 
-# %% ../../../nbs/source/columns/text/01_words.ipynb #1ca13728
+# %% ../../../nbs/source/columns/text/01_words.ipynb #45ac60ef
 Analyzer = Callable[[str], list[str]]
 _PIECE = 20_000  # texts that are counted at once, to save memory
+
+
+def _counts(texts: Sequence[str], analyzer: Analyzer, places: dict[str, int]) -> "sparse.csr_array":
+    from scipy import sparse
+
+    found, ends = array("i"), array("i", [0])
+    for text in texts:
+        found.extend([place for place in map(places.get, analyzer(text)) if place is not None])
+        ends.append(len(found))
+    shape = len(texts), max(len(places), 1)
+    counts = sparse.csr_array((np.ones(len(found)), np.array(found), np.array(ends)), shape)
+    counts.sum_duplicates()
+    return counts
 
 
 class Bags(NamedTuple):
     """Some texts as vectors, over the terms that occur in them."""
 
-    weights: sparse.csr_array  # (texts, terms)
+    weights: "sparse.csr_array"  # (texts, terms)
     terms: list[str]  # those of the vocabulary come first
     known: np.ndarray  # their places in the vocabulary
 
@@ -105,10 +119,12 @@ class Vocabulary:
 
     def bags(self, texts: Sequence[str], analyzer: Analyzer, also: Iterable[str]) -> Bags:
         """The TF-IDF weights of the vocabulary's terms, and of any new ones among `also`."""
+        from scipy import sparse
+
         terms = self.terms + sorted(set(also) - self._places.keys())
-        counter = CountVectorizer(analyzer=analyzer, vocabulary=terms or [""], dtype=np.float64)
-        starts = range(0, len(texts), _PIECE)
-        counts = sparse.vstack([counter.transform(texts[i : i + _PIECE]) for i in starts], "csr")
+        places = {term: place for place, term in enumerate(terms)}
+        pieces = (texts[i : i + _PIECE] for i in range(0, len(texts), _PIECE))
+        counts = sparse.vstack([_counts(piece, analyzer, places) for piece in pieces], "csr")
         is_used = np.bincount(counts.indices, minlength=len(terms)) > 0
         used, place = np.flatnonzero(is_used), (is_used.cumsum() - 1).astype(np.int32)
         frequencies = np.r_[self.frequencies, np.zeros(len(terms) - len(self.terms))]
@@ -132,16 +148,25 @@ class Vocabulary:
         require(are_counts and type(n_texts) is int and n_texts >= 0, "a word has no count")
         return cls(terms, frequencies, n_texts)
 
-# %% ../../../nbs/source/columns/text/01_words.ipynb #920f449a
+# %% ../../../nbs/source/columns/text/01_words.ipynb #71c842c1
 MAX_TERMS, _MAX_NGRAMS, _MAX_TEXTS = 100_000, 200_000, 20_000
-_terms_of = CountVectorizer(
-    tokenizer=words_of, token_pattern=None, lowercase=False, ngram_range=(1, 2)
-).build_analyzer()
-_split_word = CountVectorizer(analyzer="char_wb", ngram_range=(3, 5)).build_analyzer()
+
+
+def _terms_of(text: str) -> list[str]:
+    words = words_of(text)
+    return [*words, *map(" ".join, pairwise(words))]
 
 
 def _ngrams_of(term: str) -> list[str]:
-    return [] if " " in term else _split_word(term)
+    if " " in term:
+        return []
+    padded = f" {term.lower()} "
+    return [padded[i : i + n] for n in (3, 4, 5) for i in range(len(padded) - n + 1)]
+
+
+def _to_unit_length(weights: "sparse.csr_array") -> None:
+    row = np.arange(weights.shape[0]).repeat(np.diff(weights.indptr))
+    weights.data /= np.sqrt(np.bincount(row, weights.data**2))[row]
 
 
 def evenly(n_items: int, most: int) -> np.ndarray:
@@ -174,4 +199,5 @@ class Lexicon:
         bags = self.terms.bags(texts, _terms_of, chain.from_iterable(map(words_of, texts)))
         ngrams = chain.from_iterable(map(_ngrams_of, bags.terms))
         spellings = self.ngrams.bags(bags.terms, _ngrams_of, ngrams)
-        return Vectors(bags, spellings._replace(weights=normalize(spellings.weights)))
+        _to_unit_length(spellings.weights)
+        return Vectors(bags, spellings)
