@@ -153,7 +153,7 @@ def first_warnings_only() -> Iterator[None]:
             f"{len(repeats):,} more like these came from other rows of the file", stacklevel=2
         )
 
-# %% ../../nbs/source/cli/06_rank.ipynb #932edf1d
+# %% ../../nbs/source/cli/06_rank.ipynb #35f71bac
 _N_PARTS = 64
 
 
@@ -170,20 +170,30 @@ def _load(file: Any, offset: int) -> Any:
     return pickle.load(file)
 
 
+def _joined(loaded: list[tuple[pd.DataFrame, pa.Table]]) -> Batch:
+    """One batch of all that is in `loaded`, which is emptied to save memory."""
+    frames, names = zip(*loaded, strict=True)
+    loaded.clear()
+    return Batch(pd.concat(frames), pa.concat_tables(names, promote_options="default"))
+
+
 def whole_blocks(batches: Iterable[Batch], verbose: bool = False) -> Iterator[Batch]:
     pending = iter(batches)
     if len(first := [*islice(pending, 2)]) < 2:
         yield from first
         return
     places: dict[int, list[int]] = {}
+    enough = len(first[0].data) // 4
     with tempfile.TemporaryFile(prefix="epx-") as file:
         for number, part in chain.from_iterable(map(_parts, chain(first, pending))):
             places.setdefault(number, []).append(file.tell())
             pickle.dump(tuple(part), file)
         with _progress("ranking", len(places), verbose) as tick:
-            for offsets in places.values():
-                frames, names = zip(*(_load(file, offset) for offset in offsets), strict=True)
-                yield Batch(pd.concat(frames), pa.concat_tables(names, promote_options="default"))
+            loaded: list[tuple[pd.DataFrame, pa.Table]] = []
+            for n_read, offsets in enumerate(places.values(), start=1):
+                loaded += [_load(file, offset) for offset in offsets]
+                if sum(len(frame) for frame, _ in loaded) >= enough or n_read == len(places):
+                    yield _joined(loaded)
                 tick()
 
 # %% ../../nbs/source/cli/06_rank.ipynb #8233dd6d

@@ -5,8 +5,9 @@
 # %% auto #0
 __all__ = ['show_frame', 'show_phalanxes', 'show_all_positive', 'show_model', 'write_text', 'csv_text', 'write_csv']
 
-# %% ../../nbs/source/cli/03_results.ipynb #4bd1bbd6
+# %% ../../nbs/source/cli/03_results.ipynb #7cd29d50
 import io
+import math
 import re
 import sys
 from collections.abc import Callable, Iterable, Iterator
@@ -88,7 +89,7 @@ def write_text(text: str | Iterable[str], path: Path | None = None) -> None:
         else:
             sys.stdout.writelines(piece.splitlines(keepends=True))
 
-# %% ../../nbs/source/cli/03_results.ipynb #d30cc8bd
+# %% ../../nbs/source/cli/03_results.ipynb #5f472563
 def _csv_cell(value: Any) -> str:
     if not isinstance(value, str):
         return "" if value is None or value != value else repr(value)
@@ -98,11 +99,21 @@ def _csv_cell(value: Any) -> str:
     return '"' + text.replace('"', '""') + '"' if re.search(r'[",;\t\r\n]', text) else text
 
 
+def _csv_cells(column: list[Any]) -> list[str]:
+    """The same for a whole column, sooner if it is all numbers or all plain words."""
+    types = set(map(type, column))
+    if types == {str} and "".join(column).isalnum():
+        return column
+    if types == {int} or (types == {float} and not math.isnan(sum(column))):
+        return list(map(repr, column))
+    return list(map(_csv_cell, column))
+
+
 def csv_text(header: Iterable[Any], pieces: Iterable[list[list[Any]]]) -> Iterator[str]:
     """The header's line, and then the lines of each piece, which is a list of columns."""
     yield ",".join(map(_csv_cell, header)) + "\n"
     for columns in pieces:
-        cells = [list(map(_csv_cell, column)) for column in columns]
+        cells = map(_csv_cells, columns)
         yield "".join([",".join(row) + "\n" for row in zip(*cells, strict=True)])
 
 

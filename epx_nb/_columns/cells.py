@@ -20,8 +20,10 @@ from .._metrics.blocks import is_sparse
 
 Cells: TypeAlias = pd.Series | np.ndarray  # an array holds numbers only
 
-# %% ../../nbs/source/columns/01_cells.ipynb #99233af3
+# %% ../../nbs/source/columns/01_cells.ipynb #e4eadf6e
 def _spelling(value: Any) -> str:
+    if type(value) is str and value.isascii():  # by far the commonest case
+        return value.strip()
     if isinstance(value, float | np.floating):
         if not np.isfinite(value):
             return ""
@@ -41,8 +43,9 @@ def as_levels(cells: Cells) -> tuple[np.ndarray, list[str]]:
     except (TypeError, NotImplementedError):  # a list or a dict in a cell
         codes, values = pd.factorize(pd.Series(cells).map(str, na_action="ignore"))
     spellings = [*map(_spelling, values.tolist()), *[""] * bool((codes < 0).any())]
-    merged, levels = pd.factorize(np.array(spellings, dtype=object), sort=True)
-    return merged[codes], levels.tolist()
+    levels = sorted(set(spellings))
+    places = {level: place for place, level in enumerate(levels)}
+    return np.array([places[each] for each in spellings], np.intp)[codes], levels
 
 # %% ../../nbs/source/columns/01_cells.ipynb #5313a321
 _MISSING = re.compile(
@@ -62,18 +65,22 @@ def to_number(text: str) -> float:
         return np.nan
     return number if abs(number) < np.inf and "_" not in text else np.nan
 
-# %% ../../nbs/source/columns/01_cells.ipynb #63c6e2e0
+# %% ../../nbs/source/columns/01_cells.ipynb #a49ae133
+def _is_number_type(dtype: Any) -> bool:
+    return dtype.kind in "biuf" and not isinstance(dtype, pd.CategoricalDtype)
+
+
 def is_numeric(cells: Cells) -> bool:
-    return cells.dtype.kind in "biuf" and not isinstance(cells.dtype, pd.CategoricalDtype)
+    return _is_number_type(cells.dtype)
 
 
 def as_numbers(cells: Cells) -> tuple[np.ndarray, np.ndarray]:
     """The cells as floats, with NaN where missing, and the text of those that are no number."""
     if is_numeric(cells):
         numbers = (
-            cells.astype(float)
-            if isinstance(cells, np.ndarray)
-            else cells.to_numpy(float, na_value=np.nan)
+            np.asarray(cells, float)
+            if isinstance(cells.dtype, np.dtype)
+            else pd.Series(cells).to_numpy(float, na_value=np.nan)
         )
         return np.where(np.isfinite(numbers), numbers, np.nan), np.array([], dtype=object)
     codes, levels = as_levels(cells)
@@ -149,7 +156,7 @@ def _dense(table: Any, positions: Sequence[int]) -> np.ndarray:
     narrow = entries.data[kept].astype(float), (entries.row[kept], place[kept])
     return sparse.coo_array(narrow, shape=(table.shape[0], len(wanted))).toarray()
 
-# %% ../../nbs/source/columns/01_cells.ipynb #5ac46486
+# %% ../../nbs/source/columns/01_cells.ipynb #f99f6e0c
 def as_matrix(table: Any, positions: Sequence[int]) -> np.ndarray | None:
     """The columns at the ascending `positions` as floats, if they are all stored as numbers."""
     if is_sparse(table):
@@ -157,12 +164,10 @@ def as_matrix(table: Any, positions: Sequence[int]) -> np.ndarray | None:
     is_whole = len(positions) == table.shape[1]
     if isinstance(table, np.ndarray):
         return np.asarray(table if is_whole else table[:, positions], dtype=float)
-    part = table if is_whole else table.iloc[:, positions]
-    return (
-        part.to_numpy(float, na_value=np.nan)
-        if all(is_numeric(cells) for _, cells in part.items())
-        else None
-    )
+    dtypes = table.dtypes.to_numpy()[positions]
+    if not all(map(_is_number_type, dtypes)):
+        return None
+    return (table if is_whole else table.iloc[:, positions]).to_numpy(float, na_value=np.nan)
 
 
 def each_column(table: Any, positions: Sequence[int]) -> Iterator[Cells]:

@@ -6,11 +6,11 @@
 __all__ = ['DATE_ORDERS', 'as_days', 'is_serial', 'is_written_date', 'readings', 'count_orders', 'choose_order', 'in_order',
            'find_date_format', 'TimeColumn', 'as_serials']
 
-# %% ../../nbs/source/columns/04_dates.ipynb #60de5a78
+# %% ../../nbs/source/columns/04_dates.ipynb #0033415d
 import re
 import warnings
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
@@ -19,6 +19,8 @@ from typing import Any, Self
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 from pandas.tseries.api import guess_datetime_format
 
 from .cells import Cells, as_levels, is_declared_category, is_missing, is_numeric
@@ -26,42 +28,47 @@ from .interface import Note, TrainingColumn, warn_user
 from .numbers import NumberColumn
 from .._storage.values import require
 
-# %% ../../nbs/source/columns/04_dates.ipynb #a682d453
+# %% ../../nbs/source/columns/04_dates.ipynb #4c2be4a1
 _CLOCK = re.compile(r"\d\d?:\d\d(:\d\d(\.\d+)?)?")
 _DURATION = re.compile(r"(-?\d+ days?,? \+?)\d\d?:\d\d:\d\d(\.\d+)?")
 _PLAIN_DATES = "%d %b %Y", "%d %B %Y", "%d-%b-%Y", "%b %d, %Y", "%B %d, %Y", "%Y/%m/%d", "%d.%m.%Y"
 _ISO = re.compile(r"\d{4}-\d\d(-\d\d([ T].*)?)?")
 
 
+def _in_arrow(texts: Iterable[str]) -> pa.Array:
+    return pa.array([text.encode(errors="replace") for text in texts], pa.large_string())
+
+
 def _days(texts: list[str], date_format: str) -> np.ndarray:
     """The days that each text stands for, or NaN."""
-    series = pd.Series(texts, dtype=object)
+    days, strings, in_arrow = np.full(len(texts), np.nan), np.array(texts, object), _in_arrow(texts)
 
-    def matching(pattern: re.Pattern[str]) -> pd.Series:
-        return series.where([pattern.fullmatch(text) is not None for text in texts])
+    def matching(pattern: str) -> np.ndarray:
+        return pc.match_substring_regex(in_arrow, f"^({pattern})$").to_numpy(zero_copy_only=False)
 
-    clock = [f"{text}:00" if text.count(":") == 1 else text for text in texts]
-    is_duration = matching(_CLOCK).notna() | matching(_DURATION).notna()
-    days = _typed_days(
-        pd.to_timedelta(pd.Series(clock, dtype=object).where(is_duration), errors="coerce")
-    )
-    for form in "ISO8601", date_format, *_PLAIN_DATES:
-        if form and np.isnan(days).any():
-            candidates = matching(_ISO) if form == "ISO8601" else series.where(np.isnan(days))
-            dates = pd.to_datetime(candidates, format=form, utc=True, errors="coerce")
-            days = np.where(np.isnan(days), _typed_days(dates), days)
+    if (is_duration := matching(f"{_CLOCK.pattern}|{_DURATION.pattern}")).any():
+        clocks = [f"{text}:00" if text.count(":") == 1 else text for text in strings[is_duration]]
+        days[is_duration] = _typed_days(pd.to_timedelta(pd.Series(clocks), errors="coerce"))
+    for form in filter(None, ["ISO8601", date_format, *_PLAIN_DATES]):
+        is_open = matching(_ISO.pattern) if form == "ISO8601" else np.isnan(days) & (strings != "")
+        if is_open.any():
+            candidates = pd.Series(strings[is_open], dtype=object)
+            dates = pd.to_datetime(candidates, format=form, utc=True, errors="coerce", cache=False)
+            days[is_open] = _typed_days(dates)
     return days
 
 
 def _typed_days(cells: pd.Series) -> np.ndarray:
     is_duration = cells.dtype.kind == "m"
-    values = pd.to_timedelta(cells) if is_duration else pd.to_datetime(cells, utc=True)
+    values = pd.to_timedelta(cells) if is_duration else pd.to_datetime(cells, utc=True, cache=False)
     micro = values.dt.as_unit("us").to_numpy("m8[us]" if is_duration else "M8[us]")
     return np.where(np.isnat(micro), np.nan, micro.view(np.int64) / 86_400e6)
 
 
 def as_days(
-    cells: Cells, date_format: str = "", respell: Callable[[str], str] = str
+    cells: Cells,
+    date_format: str = "",
+    respell: Callable[[np.ndarray, list[str]], list[str]] = lambda codes, levels: levels,
 ) -> tuple[np.ndarray, np.ndarray]:
     """The cells as days, with NaN where missing, and the text of those that are no time."""
     if isinstance(cells.dtype, pd.PeriodDtype):
@@ -69,8 +76,9 @@ def as_days(
     if cells.dtype.kind in "mM":
         return _typed_days(pd.Series(cells)), np.array([], dtype=object)
     codes, levels = as_levels(cells)
-    days = _days(list(map(respell, levels)), date_format)
-    is_text = np.isnan(days) & ~np.array([is_missing(level) for level in levels])
+    days = _days(respell(codes, levels), date_format)
+    is_text = np.isnan(days)
+    is_text[is_text] = [not is_missing(levels[i]) for i in np.flatnonzero(is_text)]
     return days[codes], np.array(levels, dtype=object)[codes[is_text[codes]]]
 
 # %% ../../nbs/source/columns/04_dates.ipynb #26528882
@@ -172,11 +180,25 @@ def readings(text: str) -> dict[str, str]:
         return {}
     return {order: date + clock for order, date in _days_meant(day).items()}
 
-# %% ../../nbs/source/columns/04_dates.ipynb #b0ac46e6
+# %% ../../nbs/source/columns/04_dates.ipynb #981fd544
+def _without_clocks(texts: Iterable[str]) -> tuple[list[int], list[str]]:
+    """Each text's place among the distinct ones, once their times of day are 00:00."""
+    pattern = r"^([^:]{1,40}\d)[ T]\d\d?:\d\d(?::\d\d(?:\.\d{1,9})?)?( ?[AP]M|Z|[-+]\d\d:\d\d)?$"
+    zeroed = pc.replace_substring_regex(
+        _in_arrow(texts), pattern, r"\1 00:00\2"
+    ).dictionary_encode()
+    return zeroed.indices.to_numpy().tolist(), zeroed.dictionary.to_pylist()
+
+
+@lru_cache(2**14)
+def _respelt_clock(text: str) -> str:
+    return _clock(*_TIME.match(text).groups())  # type: ignore[union-attr]
+
+# %% ../../nbs/source/columns/04_dates.ipynb #6d9bda1b
 def count_orders(texts: Iterable[str], n_rows: Iterable[int]) -> Counter[str]:
     """How many rows each order can read, of those where it matters, and how many have points."""
-    counts = Counter[str]()
-    for text, n in zip(texts, n_rows, strict=True):
+    counts, (codes, days) = Counter[str](), _without_clocks(texts)
+    for text, n in zip(days, np.bincount(codes, list(n_rows)).astype(int).tolist(), strict=True):
         for order in (orders := readings(text).keys() - {""}):
             counts[order] += n
         if orders and "." in text[:3]:
@@ -195,15 +217,30 @@ def choose_order(counts: Mapping[str, int], preferred: str = "") -> str:
     return "" if best[:2] == ["mdy", "dmy"] else best[0]
 
 
-def in_order(text: str, order: str) -> str:
-    """A date as year-month-day, or "" if it needs another order. Other text is left as it is."""
-    found = readings(text)
-    return found.get("", found.get(order, "")) if found else text
+def in_order(texts: Sequence[str], order: str) -> list[str]:
+    """Each date as year-month-day, or "" if it needs another order. Other text is left as it is."""
+    codes, days = _without_clocks(texts)
+    dates = [
+        found.get("", found.get(order, "")) if (found := readings(day)) else day for day in days
+    ]
 
-# %% ../../nbs/source/columns/04_dates.ipynb #3df6fe23
+    def respelt(text: str, code: int) -> str:
+        day, date = days[code], dates[code]
+        if date == day:
+            return text
+        if text == day or not date:
+            return date
+        return date[:10] + _respelt_clock(text[day.rindex(" 00:00") :])
+
+    return list(map(respelt, texts, codes))
+
+# %% ../../nbs/source/columns/04_dates.ipynb #a3187add
 def find_date_format(levels: list[str]) -> str:
     """The format of the dates that have no `readings`, or "" if there are none."""
-    dated = [each for each in levels if re.search(r"\d\W+\w+\W+\d", each) and not readings(each)]
+    codes, days = _without_clocks(levels)
+    is_unread = [not readings(day) for day in days]
+    unread = (level for level, code in zip(levels, codes, strict=True) if is_unread[code])
+    dated = [each for each in unread if re.search(r"\d\W+\w+\W+\d", each)]
     dated.sort(key=lambda text: "may" not in text.lower())  # which is both short and long
     with warnings.catch_warnings(action="ignore"):
         guesses = [
@@ -213,15 +250,8 @@ def find_date_format(levels: list[str]) -> str:
     formats = [form for form in formats if not re.match("%Y.%d", form)]  # nobody writes that
     return max(formats, key=lambda form: np.isfinite(_days(dated, form)).sum(), default="")
 
-# %% ../../nbs/source/columns/04_dates.ipynb #c44021cc
+# %% ../../nbs/source/columns/04_dates.ipynb #fd9756fc
 _TIMES = 0.9  # of the filled cells
-
-
-def _orders_in(cells: Cells) -> Counter[str]:
-    if cells.dtype.kind in "mM":
-        return Counter()
-    codes, levels = as_levels(cells)
-    return count_orders(levels, np.bincount(codes).tolist())
 
 
 @dataclass(frozen=True, eq=False)
@@ -251,7 +281,8 @@ class TimeColumn(NumberColumn):
         """A column that reads these cells. With a `name`, it warns if their order is open."""
         if cells.dtype.kind in "mM":
             return cls(position, order="")
-        levels, counts = as_levels(cells)[1], _orders_in(cells)
+        codes, levels = as_levels(cells)
+        counts = count_orders(levels, np.bincount(codes))
         if not (order := choose_order(counts)) and counts:
             order, example = "mdy", next(each for each in levels if "mdy" in readings(each))
             if name is not None:
@@ -280,8 +311,11 @@ class TimeColumn(NumberColumn):
             )
         if self.order is None:
             return as_days(cells, self.date_format)
-        order = choose_order(_orders_in(cells), self.order)
-        return as_days(cells, self.date_format, lambda text: in_order(text, order))
+        return as_days(cells, self.date_format, self._respelt)
+
+    def _respelt(self, codes: np.ndarray, levels: list[str]) -> list[str]:
+        counts = count_orders(levels, np.bincount(codes))
+        return in_order(levels, choose_order(counts, self.order or ""))
 
     @classmethod
     def from_stored(cls, **fields: Any) -> Self:

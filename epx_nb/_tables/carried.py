@@ -36,13 +36,13 @@ def _as_numbers(cells: pa.Array, decimal: str | None) -> pa.Array | None:
     numbers = pa.array(values).take(pc.index_in(cells, levels))
     return numbers if (values % 1).any() else numbers.cast(pa.int64())
 
-# %% ../../nbs/source/tables/12_carried.ipynb #771c0d2b
+# %% ../../nbs/source/tables/12_carried.ipynb #065044a1
 def _as_dates(cells: pa.Array, order: str) -> pa.Array | None:
     levels = cells.drop_null().unique()
     if not all(is_written_date(level.as_py()) for level in levels):
         return None
     try:
-        times = [datetime.fromisoformat(in_order(level, order)) for level in levels.to_pylist()]
+        times = [*map(datetime.fromisoformat, in_order(levels.to_pylist(), order))]
     except ValueError:
         return None
     if any(time.tzinfo for time in times):  # a workbook has no time zones

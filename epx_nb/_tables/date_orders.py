@@ -24,7 +24,7 @@ from epx_nb._columns.dates import (
 )
 from .grid import Grid
 
-# %% ../../nbs/source/tables/11_date_orders.ipynb #c54839f9
+# %% ../../nbs/source/tables/11_date_orders.ipynb #09d00a0a
 _ADVICE = "Say which comes first, with --date-order dmy or --date-order mdy"
 
 
@@ -47,7 +47,7 @@ class DateOrders:
         """The columns of text, in a form that the model reads rightly."""
         for name, cells in columns.items():
             levels = cells.value_counts()
-            self.counts[name] += count_orders(levels.index, levels.tolist())
+            self.counts[name] += count_orders(levels.index.tolist(), levels.tolist())
         for name in filter(self.counts.get, columns):
             self._settle(grid, name, columns[name])
         return {name: self._respelt(grid, name, cells) for name, cells in columns.items()}
@@ -72,7 +72,8 @@ class DateOrders:
 
     def _respelt(self, grid: Grid, name: str, cells: pd.Series) -> pd.Series:
         order, counts = self.used.get(name, ""), self.counts[name]
-        dates = {level: in_order(level, order) for level in cells.dropna().unique()}
+        levels = cells.dropna().unique().tolist()
+        dates = dict(zip(levels, in_order(levels, order), strict=True))
         if strays := [level for level, date in dates.items() if not date]:
             rows = np.flatnonzero(cells.isin(strays))
             warnings.warn(
