@@ -47,7 +47,7 @@ def _sampled(
                 last[rows] = now
     return base, terms / len(orders)
 
-# %% ../nbs/source/estimator/06_fitted_classifier.ipynb #79b367e7
+# %% ../nbs/source/estimator/06_fitted_classifier.ipynb #bfa13c91
 def _log_odds_terms(
     model: Any, X: np.ndarray, median: np.ndarray
 ) -> tuple[float, np.ndarray] | None:
@@ -72,9 +72,8 @@ def _contributions(
 ) -> tuple[float, np.ndarray]:
     X, median, owner = (each[..., list(model.columns)] for each in (matrix, median, owner))
     if exact := _log_odds_terms(model, X, median):
-        return expit(exact[0]), exact[1] * chord_slope(expit, exact[0], exact[1].sum(axis=1))[
-            :, None
-        ]
+        start, terms = exact
+        return float(expit(start)), terms * chord_slope(expit, start, terms.sum(axis=1))[:, None]
     units = [np.flatnonzero(owner == column).tolist() for column in np.unique(owner)]
     base, terms = _sampled(model, X, median, units)
     if not np.allclose(base + terms.sum(axis=1), model.probability(matrix), atol=1e-5):

@@ -6,15 +6,13 @@
 __all__ = ['INSTALL', 'PARENT_RULES', 'import_rdkit', 'is_large', 'suits_avalon', 'is_enormous', 'parent_of', 'scaffold_of',
            'Recipe', 'Description', 'descriptions', 'as_frame']
 
-# %% ../../nbs/source/columns/molecules/01_descriptors.ipynb #c937b62c
+# %% ../../nbs/source/columns/molecules/01_descriptors.ipynb #71fe8495
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
-
-from .._parallel.pool import open_pool, stage
 
 INSTALL = "pip install 'epx-nb[chem]'"
 
@@ -176,7 +174,7 @@ def _describe(recipe: Recipe, cells: Sequence[str]) -> list[Description | None]:
         parents = (parent_of(cell, recipe.parent_rules) for cell in cells)
         return [molecule and describe(molecule) for molecule in parents]
 
-# %% ../../nbs/source/columns/molecules/01_descriptors.ipynb #5fb180f0
+# %% ../../nbs/source/columns/molecules/01_descriptors.ipynb #8b168563
 _MAX_KEPT, _TASK_SIZE, _MIN_FOR_POOL = 60_000, 25, 400
 _KEPT: dict[tuple[int, str], Description | None] = {}
 
@@ -190,6 +188,8 @@ def descriptions(
     new = [text for text in found if (key, text) not in _KEPT]
     tasks = [tuple(new[start : start + _TASK_SIZE]) for start in range(0, len(new), _TASK_SIZE)]
     if new:
+        from epx_nb._parallel.pool import open_pool, stage  # slow to import
+
         with (
             open_pool(recipe, n_jobs if len(new) >= _MIN_FOR_POOL else 1) as pool,
             stage("describing", len(new), verbose) as tick,

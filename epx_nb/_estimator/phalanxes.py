@@ -19,10 +19,10 @@ from numbers import Integral, Real
 from typing import Any, NamedTuple
 
 import numpy as np
-from .._formation.record import Formation
 
 from .plan import Plan, stream
 from .training import TrainingData
+from .._formation.record import Formation
 from .._formation.run import form_phalanxes
 from .._metrics.metric import as_metrics, mean_scores
 from .._parallel.pool import PoolOpener, stage

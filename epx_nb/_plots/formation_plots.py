@@ -11,7 +11,6 @@ from itertools import chain
 from typing import Any
 
 import numpy as np
-from .._formation.record import Formation
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.ticker import MaxNLocator
@@ -19,6 +18,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from .._fitted import FittedModel, find_fitted
 from .._formation.group_scores import Group
+from .._formation.record import Formation
 from .ranking_plots import BLUE, GREY, ORANGE, label_axes, new_axes, plain
 from ..metrics import Metric
 

@@ -16,12 +16,12 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
-from .._formation.record import Formation
 from scipy.special import logit
 
 from .._estimator.phalanxes import Ensemble, FormationSettings, form_ensembles
 from .._estimator.plan import Plan, draw_seed, starting_groups, stream
 from .._estimator.training import TrainingData
+from .._formation.record import Formation
 from .._parallel.pool import Pool, PoolOpener, stage
 from .fitted_ranker import Model, rebuild_model, store_model
 from .linear import Linear, Targets, linear_path, thin
