@@ -5,8 +5,10 @@
 # %% auto #0
 __all__ = ['main']
 
-# %% ../nbs/source/cli/01_main.ipynb #8d27f802
+# %% ../nbs/source/cli/01_main.ipynb #13f3276a
 import argparse
+import atexit
+import gc
 import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -327,7 +329,7 @@ def _demo_arguments(parser: _Parser) -> None:
     parser.add_argument("data", metavar="DATA", nargs="?", type=_path, help=text)
     _add_run_options(parser)
 
-# %% ../nbs/source/cli/01_main.ipynb #64d4fcc5
+# %% ../nbs/source/cli/01_main.ipynb #90596617
 _COMMANDS = {
     "check": (_check_arguments, "show how a table is read, and what is wrong with it"),
     "fit": (_fit_arguments, "fit a model to a labelled table, and save it"),
@@ -385,6 +387,11 @@ def _dispatch(argv: Sequence[str] | None) -> None:
             command(arguments)
 
 
+def _collect_garbage_seldom() -> None:
+    gc.set_threshold(50_000)  # new objects between collections
+    atexit.register(gc.freeze)
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the `epx` command.
 
@@ -405,4 +412,6 @@ def main(argv: Sequence[str] | None = None) -> int:
     epx...
     0
     """
+    if argv is None:
+        _collect_garbage_seldom()
     return run(lambda: _dispatch(argv))
