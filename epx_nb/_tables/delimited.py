@@ -76,7 +76,7 @@ def find_separator(text: str) -> str:
     below_a_preamble = agreeing(best) > 1 and best in unquoted[-1]
     return best if in_most_lines or below_a_preamble else " "
 
-# %% ../../nbs/source/tables/04_delimited.ipynb #1700456e
+# %% ../../nbs/source/tables/04_delimited.ipynb #b9ed17b7
 _END = "\0"  # cannot occur in the text, since `decode` removes it
 
 
@@ -103,6 +103,15 @@ def _quoted_rows(
     raise UnclosedQuoteError(name, start + first_line)
 
 
+def _needs_quotes(text: str, separator: str) -> bool:
+    mark = rf"\x{{{ord(separator):x}}}"
+    cell = rf'("[^"\n{mark}]*"|[^"\n{mark}]*)'
+    is_plain = pc.match_substring_regex(
+        pa.scalar(text, pa.large_string()), rf"^({cell}[\n{mark}])*{cell}$"
+    )
+    return separator == " " or not is_plain.as_py()
+
+
 def _named_molecule(line: str, width: int) -> list[str]:
     """The cells of a line in which only the second, the name, may hold spaces."""
     if not (match := re.fullmatch(r"(\S+(?: \|[^|]*\|)?)\s*(.*)", line.strip())):
@@ -121,14 +130,16 @@ def split_rows(name: str, text: str, separator: str, first_line: int = 1) -> Row
         width, texts = len(header[0].split()), text.split("\n")
         cells = [[""] if each[:1] == "#" else _named_molecule(each, width) for each in texts]
         return Rows(pa.array(cells, CELLS), np.arange(len(cells)) + first_line)
-    if '"' in text and not _starts_as_pin(name, text):
+    is_quoted = '"' in text and not _starts_as_pin(name, text)
+    if is_quoted and _needs_quotes(text, separator):
         numbered = _quoted_rows(name, text, separator, first_line)
         lines, pieces = [], [pa.array([], CELLS)]
         while piece := list(islice(numbered, 2000)):
             lines += [line for line, _ in piece]
             pieces.append(pa.array([row for _, row in piece], CELLS))
         return Rows(pa.concat_arrays(pieces), np.array(lines, dtype=int))
-    texts = pc.split_pattern(pa.array([text], pa.large_string()), "\n").flatten()
+    bare = text.replace('"', "") if is_quoted else text
+    texts = pc.split_pattern(pa.array([bare], pa.large_string()), "\n").flatten()
     if separator == " ":
         rows = pc.ascii_split_whitespace(pc.utf8_trim_whitespace(texts))
     else:
