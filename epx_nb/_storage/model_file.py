@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['KINDS', 'FORMAT', 'VERSION', 'Built', 'NotStored', 'checksum', 'write_model', 'read_model']
 
-# %% ../../nbs/source/storage/03_model_file.ipynb #dd7503df
+# %% ../../nbs/source/storage/03_model_file.ipynb #92f16fa0
 import hashlib
 import json
 import os
@@ -23,16 +23,8 @@ from .._search.logistic_model import LogisticModel
 from .files import check_bytes, read_bytes, write_bytes
 from .files import decode as decode_text
 from .layout import Layout
-from epx_nb._storage.values import (
-    PLAIN_KINDS,
-    Kind,
-    decode,
-    encode,
-    instance_of,
-    learner_fields,
-    learner_from,
-    require,
-)
+from .learners import learner_fields, learner_from
+from .values import PLAIN_KINDS, Kind, decode, encode, instance_of, require
 
 # %% ../../nbs/source/storage/03_model_file.ipynb #84770554
 def _fields(value: Any, names: str) -> dict[str, Any]:
