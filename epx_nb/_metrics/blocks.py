@@ -180,7 +180,7 @@ def number_blocks(
         )
     return pd.factorize(flat(ids, "groups", n_rows)[rows], sort=True)
 
-# %% ../../nbs/source/metrics/01_blocks.ipynb #828ea9cc
+# %% ../../nbs/source/metrics/01_blocks.ipynb #9eebc4d0
 @dataclass(frozen=True)
 class Blocks:
     """Rows arranged by block, positives first."""
@@ -201,6 +201,11 @@ class Blocks:
     def starts(self) -> np.ndarray:
         """Where each block starts in `order`."""
         return np.cumsum(self.sizes) - self.sizes
+
+    @cached_property
+    def hit_starts(self) -> np.ndarray:
+        """Where each block starts in a list of the positives alone, and then their number."""
+        return np.r_[0, np.cumsum(self.n_positives)]
 
     @cached_property
     def scored(self) -> np.ndarray:

@@ -23,75 +23,63 @@ from epx_nb._metrics.blocks import (
     warn_if_all_positive,
 )
 
-# %% ../../nbs/source/metrics/02_counting.ipynb #5c11a4ab
-@kernel()
-def _is_crowded(size: int, n_positives: int) -> bool:
-    """Whether binary search is quicker than a pass over the block for each positive."""
-    return n_positives > 200 or (n_positives > 24 and n_positives * size > 100_000)
-
-
+# %% ../../nbs/source/metrics/02_counting.ipynb #0afaef42
 @kernel()
 def _count(
-    scores: np.ndarray, starts: np.ndarray, sizes: np.ndarray, n_positives: np.ndarray
-) -> tuple[np.ndarray, np.ndarray, np.ndarray, int]:
-    counts, hit = np.empty((2, n_positives.sum()), np.int64), 0
-    crowded, n_crowded = np.empty(len(starts), np.intp), 0
+    scores: np.ndarray,
+    starts: np.ndarray,
+    sizes: np.ndarray,
+    hit_starts: np.ndarray,
+    with_ties: bool,
+    counts: np.ndarray,
+    crowded: np.ndarray,
+) -> int:
+    """Fill in `ahead` and `level` as the rows of `counts`. Return how many blocks are `crowded`."""
+    n_crowded = 0
     for b in range(len(starts)):
-        first, middle = np.uintp(starts[b]), np.uintp(starts[b] + n_positives[b])
-        for row in range(first, first if _is_crowded(sizes[b], n_positives[b]) else middle):
-            score = scores[row]
-            ahead, level = np.int32(0), np.int32(0)  # a register holds more narrow integers
-            for i in range(middle, np.uintp(starts[b] + sizes[b])):
-                ahead = np.int32(ahead + (scores[i] > score))
-                level = np.int32(level + (scores[i] >= score))
-            place = hit + np.intp(row - first)  # sorted by insertion, best positive first
-            while place > hit and counts[0, place - 1] + counts[1, place - 1] > ahead + level:
+        first, n_positives = hit_starts[b], hit_starts[b + 1] - hit_starts[b]
+        if n_positives > 200 or (n_positives > 50 and n_positives * sizes[b] > 100_000):
+            crowded[n_crowded], n_crowded = b, n_crowded + 1
+            continue
+        middle, end = np.uintp(starts[b] + n_positives), np.uintp(starts[b] + sizes[b])
+        for hit in range(n_positives):
+            score, ahead, tied = scores[starts[b] + hit], 0, 0
+            if with_ties:
+                for i in range(middle, end):
+                    ahead += scores[i] > score
+                    tied += scores[i] == score
+            else:
+                narrow = np.int32(0)  # a register holds more narrow integers
+                for i in range(middle, end):
+                    narrow = np.int32(narrow + (scores[i] > score))
+                ahead = int(narrow)
+            place = first + hit  # sorted by insertion, best positive first
+            while place > first and counts[0, place - 1] + counts[1, place - 1] > 2 * ahead + tied:
                 counts[0, place], counts[1, place] = counts[0, place - 1], counts[1, place - 1]
                 place -= 1
-            counts[0, place], counts[1, place] = ahead, level
-        crowded[n_crowded] = b
-        n_crowded += _is_crowded(sizes[b], n_positives[b])
-        hit += n_positives[b]
-    return counts[0], counts[1], crowded, n_crowded
+            counts[0, place], counts[1, place] = ahead, ahead + tied
+    return n_crowded
 
-# %% ../../nbs/source/metrics/02_counting.ipynb #8d130e65
-@kernel()
-def _search(hits: np.ndarray, negatives: np.ndarray, ahead: np.ndarray, level: np.ndarray) -> None:
-    """Fill in `ahead` and `level`. `hits` are the positives' scores, in ascending order."""
-    places, found = np.empty(256, np.uint32), np.zeros((2, len(hits) + 1), np.int64)
-    for start in range(0, len(negatives), len(places)):
-        run, left = negatives[start : start + len(places)], len(hits)
-        places[:] = 0
-        while left > 1:
-            half, left = np.uint32(left // 2), left - left // 2
-            for i in range(len(run)):
-                places[i] += half * (hits[places[i] + half] <= run[i])
-        for i in range(len(run)):  # the last hit that is not above it, if there is one
-            found[0, places[i]] += hits[places[i]] < run[i]
-            found[1, places[i]] += hits[places[i]] == run[i]
-    above = tied = 0
-    for rank, place in enumerate(range(len(hits) - 1, -1, -1)):
-        if not rank or hits[place] < hits[place + 1]:
-            above, tied = above + tied, found[1, place]
-        above += found[0, place]
-        ahead[rank], level[rank] = above, above + tied
-
-
+# %% ../../nbs/source/metrics/02_counting.ipynb #218e198c
 def count_negatives(
-    scores: np.ndarray, blocks: Blocks, starts: np.ndarray | None = None
+    scores: np.ndarray, blocks: Blocks, starts: np.ndarray | None = None, with_ties: bool = True
 ) -> tuple[np.ndarray, np.ndarray]:
     """`ahead` and `level` for each positive, block by block and best first.
 
     `scores` follow `blocks.order`. If there is padding between blocks, give their `starts`.
+    Without `with_ties`, only `ahead` has a meaning.
     """
     starts = blocks.starts if starts is None else starts
-    sizes, n_positives = blocks.sizes, blocks.n_positives
-    ahead, level, crowded, n_crowded = _count(scores, starts, sizes, n_positives)
-    for b in crowded[:n_crowded]:
-        middle, first = starts[b] + n_positives[b], n_positives[:b].sum()
-        negatives, own = scores[middle : starts[b] + sizes[b]], slice(first, first + n_positives[b])
-        _search(np.sort(scores[starts[b] : middle]), negatives, ahead[own], level[own])
-    return ahead, level
+    sizes, hit_starts = blocks.sizes, blocks.hit_starts
+    counts, crowded = np.empty((2, hit_starts[-1]), np.int64), np.empty_like(sizes)
+    n_crowded = _count(scores, starts, sizes, hit_starts, with_ties, counts, crowded)
+    for b in crowded[:n_crowded].tolist():
+        middle, own = starts[b] + blocks.n_positives[b], slice(hit_starts[b], hit_starts[b + 1])
+        hits = np.sort(scores[starts[b] : middle])
+        negatives = np.sort(scores[middle : starts[b] + sizes[b]])
+        counts[0, own] = len(negatives) - negatives.searchsorted(hits, "right")[::-1]
+        counts[1, own] = len(negatives) - negatives.searchsorted(hits, "left")[::-1]
+    return counts[0], counts[1]
 
 # %% ../../nbs/source/metrics/02_counting.ipynb #73434955
 COUNTED = ("apr", "rkl", "top1", "ie")

@@ -6,12 +6,13 @@
 __all__ = ['Cache', 'Learner', 'Job', 'evaluate', 'bound', 'out_of_fold', 'fit_all_rows', 'Memoised', 'no_cache',
            'SubsetEvaluator', 'MetricScores']
 
-# %% ../../nbs/source/search/05_evaluator.ipynb #1814b763
+# %% ../../nbs/source/search/05_evaluator.ipynb #8c700dde
 import threading
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Future
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any, Protocol
 from weakref import WeakValueDictionary
 
@@ -24,7 +25,7 @@ from .._parallel.workers import TaskFunction, name_task
 from .._solver.bounds import BoundRequest, ScoreBounds, bound_request
 from .._solver.tiles import Subset
 
-# %% ../../nbs/source/search/05_evaluator.ipynb #dc4442d9
+# %% ../../nbs/source/search/05_evaluator.ipynb #6f541c34
 class Learner(Protocol):
     def cross_validate(self, subset: Subset) -> tuple[np.ndarray, Any]:
         """Out-of-fold probabilities in input order, and a recipe for `rebuild` or None."""
@@ -47,7 +48,7 @@ class Job:
     def columns(self, subset: Subset) -> Subset:
         """The columns of the learner's matrix that stand for a subset of the user's."""
         units = self.units
-        return subset if units is None else tuple(j for column in subset for j in units[column])
+        return subset if units is None else tuple(chain(*map(units.__getitem__, subset)))
 
     def score(self, probabilities: np.ndarray) -> dict[str, float]:
         return mean_scores(self.metrics, probabilities, self.blocks)
