@@ -26,8 +26,8 @@ from .._solver.subsample import choose_subsample
 from .._solver.sums import out_of_fold_probabilities
 from .._solver.tiles import Subset, collapse, find_levels, standardised_tiles
 
-# %% ../../nbs/source/search/03_logistic.ipynb #60f148c8
-_MAX_SMALL = 2000
+# %% ../../nbs/source/search/03_logistic.ipynb #1463b2fa
+_MAX_SMALL = 1000
 
 
 def _shifted(coefs: np.ndarray, offset: np.ndarray) -> np.ndarray:
