@@ -94,7 +94,7 @@ def _respelt_levels(levels: list[str], counts: np.ndarray) -> tuple[str, str] | 
                 return levels[other], level
     return None
 
-# %% ../../nbs/source/columns/05_categories.ipynb #2bbc6a7d
+# %% ../../nbs/source/columns/05_categories.ipynb #c13e7e6f
 MAX_INDICATORS = 20
 _UNIQUE = 0.95  # distinct values for each row
 _UNSEEN = "No row has a level that the model has seen in {}. Is it coded as it was in training?"
@@ -140,7 +140,11 @@ class CategoryColumn(Column):
 
     def codes(self, cells: Cells) -> np.ndarray:
         """Each cell's row of the table."""
-        (codes, levels), (exact, loose) = as_levels(cells), self._rows
+        codes, levels = as_levels(cells)
+        return self.codes_of_levels(levels)[codes]
+
+    def codes_of_levels(self, levels: list[str]) -> np.ndarray:
+        exact, loose = self._rows
 
         def nearest(level: str) -> int:
             default = len(self.levels)
@@ -148,7 +152,7 @@ class CategoryColumn(Column):
                 default = exact.get("", loose.get("", default))
             return loose.get(_loose(level, self.matching_rules), default)
 
-        return np.array([exact[each] if each in exact else nearest(each) for each in levels])[codes]
+        return np.array([exact[each] if each in exact else nearest(each) for each in levels])
 
     def encode(self, cells: Cells, needs: Needs, name: Any, notes: list[Note]) -> np.ndarray:
         codes = self.codes(cells)

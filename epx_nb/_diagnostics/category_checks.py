@@ -40,7 +40,7 @@ def _novelty(codes: np.ndarray, apart: np.ndarray) -> float:
 def _quoted(level: str) -> str:
     return repr(level[:40]) if level else "missing"
 
-# %% ../../nbs/source/diagnostics/07_categories.ipynb #695c6d30
+# %% ../../nbs/source/diagnostics/07_categories.ipynb #2eb83128
 def _level_findings(
     column: CategoryColumn,
     cells: Cells,
@@ -49,11 +49,8 @@ def _level_findings(
     worth: tuple[float, float],
     later: LaterRows,
 ) -> list[Finding]:
-    name, codes, (spelt, spellings) = (
-        later.name(column.position),
-        column.codes(cells),
-        as_levels(cells),
-    )
+    name, (spelt, spellings) = later.name(column.position), as_levels(cells)
+    codes = column.codes_of_levels(spellings)[spelt]
     is_blank = np.array([not text for text in spellings])[spelt]
     was_blank = then[column.levels.index("")] if "" in column.levels else 0.0
     if found := empty_findings(name, is_blank.mean(), was_blank, worth, later):
