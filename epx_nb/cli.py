@@ -329,7 +329,7 @@ def _demo_arguments(parser: _Parser) -> None:
     parser.add_argument("data", metavar="DATA", nargs="?", type=_path, help=text)
     _add_run_options(parser)
 
-# %% ../nbs/source/cli/01_main.ipynb #90596617
+# %% ../nbs/source/cli/01_main.ipynb #66a0d98c
 _COMMANDS = {
     "check": (_check_arguments, "show how a table is read, and what is wrong with it"),
     "fit": (_fit_arguments, "fit a model to a labelled table, and save it"),
@@ -361,7 +361,7 @@ def _parser() -> _Parser:
         description = f"{summary[0].upper()}{summary[1:]}."
         command = commands.add_parser(name, help=summary, description=description)
         add_arguments(command)
-        if name not in ("score", "next", "demo"):
+        if name not in ("score", "demo"):
             text = "make a finding, such as a leak, an error, and write nothing"
             command.add_argument("--strict", action="store_true", help=text)
         command.add_argument(

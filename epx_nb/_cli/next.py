@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['run_next']
 
-# %% ../../nbs/source/rounds/07_command.ipynb #44bce165
+# %% ../../nbs/source/rounds/07_command.ipynb #bb7df696
 import warnings
 from argparse import Namespace
 from dataclasses import replace
@@ -15,9 +15,10 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from .inputs import describe, request_of, source_of
+from .inputs import describe, named_groups, request_of, source_of
 from .results import csv_text, write_text
 from .terminal import counted, show, tell, wrapped
+from .._diagnostics.findings import block_id_findings, warn_of
 from .._metrics.blocks import number_blocks
 from .._rounds.batch_files import KEY, History, PoolFile, read_history
 from .._rounds.choosing import Choice, choose_batch
@@ -31,7 +32,7 @@ from .._tables.roles import listing
 from .._tables.table import Table, to_table
 from .._tables.writing import WRITERS
 
-# %% ../../nbs/source/rounds/07_command.ipynb #4e80942c
+# %% ../../nbs/source/rounds/07_command.ipynb #61ae8048
 def _read_pool(arguments: Namespace) -> tuple[PoolFile, Table]:
     request = request_of(arguments, None, labelled=False)
     grid = read_grid(source_of(arguments), request.expected)
@@ -54,6 +55,7 @@ def _read_pool(arguments: Namespace) -> tuple[PoolFile, Table]:
         label = repr(layout.label) if layout.label and not is_new else label
         counts, *columns = describe(arguments.data, table)
         tell(counts, f"  {'label':<12}{label}", *columns)
+    warn_of(block_id_findings(named_groups(table)))
     return PoolFile(grid, layout.label or "label", layout.id, layout.block), table
 
 # %% ../../nbs/source/rounds/07_command.ipynb #d6df4b77
