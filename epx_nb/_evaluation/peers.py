@@ -73,12 +73,18 @@ class Encoded(ClassifierMixin, BaseEstimator):
                 table = self.described_.describe(table, "", None, False).table
             return self.encoder_.transform(table)
 
-# %% ../../nbs/source/evaluation/03_peers.ipynb #7718f9ee
+# %% ../../nbs/source/evaluation/03_peers.ipynb #ebf96978
+def _with_ridge(C: float, **settings: Any) -> LogisticRegression:
+    """scikit-learn 1.10 takes the penalty as `alpha`, and warns of `C`."""
+    penalty = {"alpha": 1 / C} if "alpha" in LogisticRegression().get_params() else {"C": C}
+    return LogisticRegression(**penalty, **settings)
+
+
 def logistic_regression(categorical: Any = None, smiles: Any = False, text: Any = None) -> Encoded:
     if smiles is False:
-        regression = LogisticRegression(C=1e6, solver="newton-cholesky")
+        regression = _with_ridge(1e6, solver="newton-cholesky")
     else:
-        regression = LogisticRegression(C=0.001, max_iter=500)
+        regression = _with_ridge(0.001, max_iter=500)
     learner = make_pipeline(StandardScaler(), regression)
     return Encoded(learner, FILLED, categorical, smiles, text=text)
 
