@@ -76,7 +76,7 @@ class FormationSettings:
             "criteria": self.criteria,
         }
 
-# %% ../../nbs/source/estimator/05_phalanxes.ipynb #59d9d98e
+# %% ../../nbs/source/estimator/05_phalanxes.ipynb #259dfb32
 def make_job(settings: FormationSettings, data: TrainingData, plan: Plan) -> Job:
     data = data.cross_fitted(plan.folds)
     matrix, blocks, folds = data.matrix, data.blocks, plan.folds
@@ -89,7 +89,8 @@ def make_job(settings: FormationSettings, data: TrainingData, plan: Plan) -> Job
             if is_nested
             else LogisticLearner(*problem)
         )
-        bounds = None if settings.exhaustive else logistic.bounds(blocks)
+        is_quick = logistic.is_small and plan.checkpoint is None
+        bounds = None if settings.exhaustive or is_quick else logistic.bounds(blocks)
         return Job(logistic, data.metrics, blocks, bounds, data.units)
     X = matrix if matrix.flags.forc else matrix.copy()  # or each worker would get a copy
     y = blocks.positive.astype(int)

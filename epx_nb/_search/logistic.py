@@ -35,7 +35,7 @@ def _shifted(coefs: np.ndarray, offset: np.ndarray) -> np.ndarray:
     shifted[:, 0] += np.add.reduce(coefs[:, 1:] * offset, axis=1)
     return shifted
 
-# %% ../../nbs/source/search/03_logistic.ipynb #0bf31fc6
+# %% ../../nbs/source/search/03_logistic.ipynb #fe44a9d6
 class LogisticLearner:
     """Fits subsets of `columns` of one training set, on fixed folds."""
 
@@ -46,14 +46,14 @@ class LogisticLearner:
         self.tiles, self.scaling = standardised_tiles(X, blocks, folds)
         subsample = choose_subsample(self.tiles, columns)
         self.subsample = subsample and subsample.single_precision()
-        self.single_tiles = self.tiles.single_precision() if len(X) > _MAX_SMALL else None
+        self.single_tiles, self.is_small = self.tiles.single_precision(), len(X) <= _MAX_SMALL
         self.levels, self.null = find_levels(self.tiles), null_model(self.tiles, X.shape[1])
         self.few_valued = set(np.flatnonzero(self.levels.counts).tolist())
 
     def _pose(self, subset: Subset) -> tuple[Regression, np.ndarray]:
         """A subset's regression, on collapsed rows if that pays, and its null model."""
         columns, start = np.array(subset, np.intp), self.null[: len(subset) + 1]
-        may_collapse = self.single_tiles and self.few_valued.issuperset(subset)
+        may_collapse = not self.is_small and self.few_valued.issuperset(subset)
         if may_collapse and (few := collapse(self.tiles, columns, self.levels)):
             return Regression(few, np.arange(len(subset), dtype=np.intp), self.ridge), start
         return Regression(self.tiles, columns, self.ridge), start
@@ -61,7 +61,7 @@ class LogisticLearner:
     def cross_validate(self, subset: Subset) -> tuple[np.ndarray, np.ndarray]:
         """Out-of-fold probabilities in input order, and the folds' coefficients."""
         problem, start = self._pose(subset)
-        if self.single_tiles is None or is_wide(subset):
+        if self.is_small or is_wide(subset):
             coefs = fit_each_fold(problem, start)
         elif problem.tiles is self.tiles:
             coefs = fit_folds(problem, start, self.single_tiles, self.subsample)
@@ -90,15 +90,13 @@ class LogisticLearner:
             subset, mean, scale, coef[1:], float(coef[0] - (coef[1:] * offset).sum())
         )
 
-    def bounds(self, blocks: Blocks) -> ScoreBounds | None:
-        """Cheap bounds on subsets' scores, unless the table is small."""
-        if self.single_tiles is None:
-            return None
+    def bounds(self, blocks: Blocks) -> ScoreBounds:
+        """Cheap bounds on subsets' scores."""
         bounds = ScoreBounds(self.single_tiles, self.subsample, self.scaling.offset, self.C, blocks)
         bounds.few_valued = self.few_valued
         return bounds
 
-# %% ../../nbs/source/search/03_logistic.ipynb #3d74cb78
+# %% ../../nbs/source/search/03_logistic.ipynb #650e1aeb
 class NestedLogisticLearner(LogisticLearner):
     """A `LogisticLearner` whose folds are trained on their own versions of some columns."""
 
@@ -134,7 +132,7 @@ class NestedLogisticLearner(LogisticLearner):
             ]
         return self.rebuild(subset, coefs), coefs
 
-    def bounds(self, blocks: Blocks) -> ScoreBounds | None:
-        if bounds := super().bounds(blocks):
-            bounds.unbounded = set(self.versions)
+    def bounds(self, blocks: Blocks) -> ScoreBounds:
+        bounds = super().bounds(blocks)
+        bounds.unbounded = set(self.versions)
         return bounds
