@@ -60,7 +60,7 @@ class Rows(NamedTuple):
         spread[self.is_scored] = values
         return spread
 
-# %% ../nbs/source/estimator/00_features.ipynb #445a79c7
+# %% ../nbs/source/estimator/00_features.ipynb #2b2069c0
 @dataclass(frozen=True, eq=False)
 class Features:
     n_columns: int  # the user's own, used or not
@@ -100,11 +100,21 @@ class Features:
         if names != self.column_names or table.shape[1] != self.n_columns:
             _validate(table, model_name, **self.attributes())
 
-    def encode(self, X: ArrayLike, groups: ArrayLike | None, n_jobs: int | None = None) -> Rows:
+    def encode(
+        self,
+        X: ArrayLike,
+        groups: ArrayLike | None,
+        n_jobs: int | None = None,
+        is_read: np.ndarray | None = None,
+    ) -> Rows:
+        """Descriptors need be right only in the columns of the matrix that `is_read` marks."""
         table = as_table(X)
         is_scored = np.ones(table.shape[0], bool)
         if self.described is not None:
-            table, is_scored, *_ = self.described.describe(table, "get no score", n_jobs, False)
+            read = self.encoder.owners[slice(None) if is_read is None else is_read]
+            wanted = (read[read >= self.n_columns] - self.n_columns).tolist()
+            described = self.described.describe(table, "get no score", n_jobs, False, wanted)
+            table, is_scored = described.table, described.is_described
         scored = slice(None) if is_scored.all() else is_scored
         block = number_blocks(groups, len(is_scored), scored)[0]
         if not is_scored.any():

@@ -51,7 +51,7 @@ def _storable(settings: Mapping[str, Any]) -> dict[str, Any]:
             del kept[name]
     return kept
 
-# %% ../nbs/source/estimator/01_fitted.ipynb #7d795079
+# %% ../nbs/source/estimator/01_fitted.ipynb #0b172d95
 @dataclass(frozen=True, eq=False, kw_only=True)
 class FittedModel(ABC):
     features: Features
@@ -86,10 +86,10 @@ class FittedModel(ABC):
     def has_probabilities(self) -> bool:
         return True
 
-    def rows(self, X: ArrayLike, groups: ArrayLike | None = None) -> Rows:
-        """The user's rows, checked and encoded."""
+    def rows(self, X: ArrayLike, groups: ArrayLike | None = None, whole: bool = False) -> Rows:
+        """The user's rows, checked and encoded. Only `whole` rows have the unread descriptors."""
         self.features.check(table := as_table(X), self.estimator_name)
-        rows = self.features.encode(table, groups, self.n_jobs)
+        rows = self.features.encode(table, groups, self.n_jobs, None if whole else self.is_read)
         if not is_silenced():
             warn_of(each for each in self.check(table, groups) if each is not NO_PROFILE)
         return rows

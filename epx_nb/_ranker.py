@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['fit_ranker', 'EPXRanker']
 
-# %% ../nbs/source/ranker/01_ranker.ipynb #73849027
+# %% ../nbs/source/ranker/01_ranker.ipynb #903ae515
 import os
 from collections.abc import Callable, Iterable
 from dataclasses import replace
@@ -29,7 +29,7 @@ from ._ranking.fitted_ranker import FittedRanker
 from ._ranking.linear import Linear
 from ._ranking.members import Learner, form_members, learners_for, train_members
 from ._ranking.mix import Weigher, mix_members, weigh
-from ._ranking.old_checkpoints import format_2_learners, weigh_format_2
+from ._ranking.old_checkpoints import format_2_learners, is_before_format_3, weigh_format_2
 from ._ranking.trees import import_lightgbm
 from ._ranking.views import Views
 from ._storage.checkpoint import describe
@@ -86,7 +86,7 @@ def fit_ranker(
         oof_scores=pd.DataFrame(data.in_input_order(scores.to_numpy()), columns=list(members)),
     )
 
-# %% ../nbs/source/ranker/01_ranker.ipynb #874337c3
+# %% ../nbs/source/ranker/01_ranker.ipynb #1e29fc43
 class EPXRanker(EPXEstimator[FittedRanker]):
     """A block-aware mix of phalanxes, a linear model, a network and trees that needs no tuning.
 
@@ -117,6 +117,8 @@ class EPXRanker(EPXEstimator[FittedRanker]):
     smiles : column name or position, False or None
         The column of molecules, whose descriptors become features. By default one named "smiles",
         in any letter case. A row with no valid structure gets NaN for a score. Needs RDKit.
+        A table of 10,000 rows or more gets only the Morgan and Avalon counts, unless
+        `initial_groups` is set.
     text : column names or positions, False or None
         The columns of free text, whose words become features. By default they are found, and
         False is none. A tuple of two in the list names columns whose similarity is a feature.
@@ -197,6 +199,10 @@ class EPXRanker(EPXEstimator[FittedRanker]):
     def _check_settings(self) -> Needs:
         import_lightgbm()  # fail now, not after the phalanxes are formed
         return FOR_RANKER
+
+    def _takes_quick_descriptors(self) -> bool:
+        # Initial groups may name any descriptor, and an old checkpoint was made with them all.
+        return self.initial_groups is None and not is_before_format_3(self.checkpoint)
 
     def _fit(self, data: TrainingData, open_pool: PoolOpener) -> FittedRanker:
         seed = draw_seed(self.random_state)

@@ -101,13 +101,13 @@ def read(arguments: Namespace, like: Any = None, grid: Grid | None = None) -> Ta
         tell(f"Label {label_line(table._layout)}")
     return table
 
-# %% ../../nbs/source/cli/04_inputs.ipynb #e388fa61
-def rows_of(model: FittedModel, data: pd.DataFrame, groups: Any) -> Rows:
+# %% ../../nbs/source/cli/04_inputs.ipynb #60e8aa1b
+def rows_of(model: FittedModel, data: pd.DataFrame, groups: Any, whole: bool = False) -> Rows:
     if groups is None and model.n_blocks > 1 and model.layout is None:
         advice = "Name their column with --block, or all rows are ranked together"
         warnings.warn(f"the model was fitted with blocks. {advice}", stacklevel=2)
     X = data if model.features.column_names else data.set_axis(range(data.shape[1]), axis=1)
-    return model.rows(X, np.zeros(len(data)) if groups is None else groups)
+    return model.rows(X, np.zeros(len(data)) if groups is None else groups, whole)
 
 
 def scores_of(model: FittedModel, rows: Rows, places: pd.Index) -> np.ndarray:
@@ -128,7 +128,7 @@ def apply_model(arguments: Namespace) -> tuple[FittedModel, Table]:
     table = read(arguments, model)
     table.ids = np.arange(1, len(table.data) + 1) if table.ids is None else table.ids
     _keep_rows(table, labelled_rows(table.target, "the table"))
-    rows = rows_of(model, table.data, table.groups)
+    rows = rows_of(model, table.data, table.groups, whole=True)
     table.scores = scores_of(model, rows, table.data.index)
     if np.isnan(table.scores).all():
         raise ValueError(f"{arguments.data}: no labelled row has a structure that can be read")

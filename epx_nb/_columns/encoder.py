@@ -35,7 +35,7 @@ from .text.recognition import holds_strings, holds_text, stated_text
 from .._metrics.blocks import Blocks
 from .._storage.values import Kind, instance_of, require
 
-# %% ../../nbs/source/columns/07_encoder.ipynb #bb15509d
+# %% ../../nbs/source/columns/07_encoder.ipynb #1de3015b
 _KINDS: list[type[Column]] = [NumberColumn, TimeColumn, CategoryColumn]
 _BY_NAME = {kind.kind: kind for kind in _KINDS}
 
@@ -46,8 +46,8 @@ def column_kind(cells: Cells, may_be_text: bool = True) -> str:
     return TextColumns.kind if is_text else found
 
 
-def described_column(table: Any, smiles: Any) -> DescribedColumn | None:
-    return MoleculeColumn.find(table, smiles)
+def described_column(table: Any, smiles: Any, quick: bool = False) -> DescribedColumn | None:
+    return MoleculeColumn.find(table, smiles, quick)
 
 # %% ../../nbs/source/columns/07_encoder.ipynb #8dbe7c47
 @dataclass(frozen=True, eq=False)

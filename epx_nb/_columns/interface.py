@@ -6,11 +6,11 @@
 __all__ = ['FILLED', 'WITH_MISSING', 'FOR_RANKER', 'LabelEncoding', 'Needs', 'fewest_rows', 'warn_user', 'name_of', 'Note',
            'warn_of_notes', 'TrainingColumn', 'Column', 'Described', 'DescribedColumn', 'family_blocks']
 
-# %% ../../nbs/source/columns/02_interface.ipynb #d7bfc268
+# %% ../../nbs/source/columns/02_interface.ipynb #e40939ae
 import inspect
 import warnings
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from typing import Any, ClassVar, NamedTuple, Self, TypeAlias
 
 import numpy as np
@@ -117,7 +117,7 @@ class Column(ABC):
     def from_stored(cls, **fields: Any) -> Self:
         """The column that `stored` described. Raises ValueError if the fields are damaged."""
 
-# %% ../../nbs/source/columns/02_interface.ipynb #d3fc6f87
+# %% ../../nbs/source/columns/02_interface.ipynb #703679bb
 class Described(NamedTuple):
     """A table with its descriptors added."""
 
@@ -145,8 +145,18 @@ class DescribedColumn(ABC):
         return [name for names in self.descriptor_sets for name in names]
 
     @abstractmethod
-    def describe(self, table: Any, fate: str, n_jobs: int | None, verbose: bool) -> Described:
-        """Add the descriptors. `fate` tells the user what becomes of the rows that have none."""
+    def describe(
+        self,
+        table: Any,
+        fate: str,
+        n_jobs: int | None,
+        verbose: bool,
+        wanted: Collection[int] | None = None,
+    ) -> Described:
+        """Add the descriptors. `fate` tells the user what becomes of the rows that have none.
+
+        If `wanted` lists some descriptors by number, the others may be left at 0.
+        """
 
     @abstractmethod
     def check_labels(self, described: Described, blocks: Blocks) -> None:

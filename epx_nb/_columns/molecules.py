@@ -5,16 +5,16 @@
 # %% auto #0
 __all__ = ['named_smiles', 'find_smiles', 'warn_of_structures', 'MoleculeColumn']
 
-# %% ../../nbs/source/columns/molecules/02_column.ipynb #bf6844b6
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+# %% ../../nbs/source/columns/molecules/02_column.ipynb #73396ddc
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
 from .cells import is_numeric, position_of
-from .descriptors import Recipe, as_frame, descriptions, import_rdkit
+from .descriptors import N_MACCS, Recipe, as_frame, descriptions, import_rdkit
 from .interface import Described, DescribedColumn, warn_user
 from .._metrics.blocks import Blocks
 from .._storage.values import require
@@ -60,8 +60,8 @@ def warn_of_structures(cells: pd.Series, has_structure: np.ndarray, fate: str) -
             f"{', '.join(listed)}{more}."
         )
 
-# %% ../../nbs/source/columns/molecules/02_column.ipynb #4409ca3b
-_MAX_FRAGMENTS = 200
+# %% ../../nbs/source/columns/molecules/02_column.ipynb #a4c2acce
+_MAX_FRAGMENTS, _MANY_MOLECULES = 200, 10_000
 
 
 @dataclass(frozen=True)
@@ -73,9 +73,13 @@ class MoleculeColumn(DescribedColumn):
     valid_cell = "valid SMILES"
 
     @classmethod
-    def find(cls, table: Any, smiles: Any) -> Self | None:
-        position = find_smiles(table, smiles)
-        return None if position is None else cls(position, Recipe.current())
+    def find(cls, table: Any, smiles: Any, quick: bool = False) -> Self | None:
+        if (position := find_smiles(table, smiles)) is None:
+            return None
+        recipe = Recipe.current()
+        if quick and len(table) >= _MANY_MOLECULES:
+            recipe = replace(recipe, descriptors=(), n_maccs=0)
+        return cls(position, recipe)
 
     @property
     def descriptor_sets(self) -> list[list[str]]:
@@ -85,7 +89,14 @@ class MoleculeColumn(DescribedColumn):
         taken = set(own)
         return [f"{name} (RDKit)" if name in taken else name for name in self.recipe.names]
 
-    def describe(self, table: Any, fate: str, n_jobs: int | None, verbose: bool) -> Described:
+    def describe(
+        self,
+        table: Any,
+        fate: str,
+        n_jobs: int | None,
+        verbose: bool,
+        wanted: Collection[int] | None = None,
+    ) -> Described:
         if (version := import_rdkit().__version__) != self.recipe.rdkit:
             warn_user(
                 f"The model was fitted with RDKit {self.recipe.rdkit}, and this is {version}. Some "
@@ -93,11 +104,14 @@ class MoleculeColumn(DescribedColumn):
             )
         table = pd.DataFrame(table)
         cells = table.iloc[:, self.position]
-        described = descriptions(cells.tolist(), self.recipe, n_jobs, verbose)
+        names = self.recipe.names
+        recipe = self.recipe if wanted is None else self.recipe.only([names[j] for j in wanted])
+        described = descriptions(cells.tolist(), recipe, n_jobs, verbose)
         has_structure = np.array([each is not None for each in described])
         warn_of_structures(cells, has_structure, fate)
         own, kept = table[has_structure], [each for each in described if each is not None]
-        added = as_frame(kept, self.recipe).set_axis(self.names(list(table)), axis=1)
+        added = as_frame(kept, recipe).reindex(columns=names, fill_value=0)
+        added = added.set_axis(self.names(list(table)), axis=1)
         joined = pd.concat([own.reset_index(drop=True), added], axis=1).set_axis(own.index)
         molecules = np.array([each.smiles for each in kept], object)
         scaffolds = np.array([each.scaffold for each in kept], object)
@@ -124,8 +138,10 @@ class MoleculeColumn(DescribedColumn):
     def from_stored(cls, **fields: Any) -> Self:
         position, names, rdkit = (fields.pop(key) for key in ("position", "descriptors", "rdkit"))
         require(all(isinstance(name, str) for name in (rdkit, *names)), "a descriptor has no name")
+        n_maccs = fields.pop("n_maccs", N_MACCS)
+        require(type(n_maccs) is int and n_maccs in (0, N_MACCS), "the recipe is damaged")
         are_sizes = all(type(n) is int and 0 < n <= 2**16 for n in fields.values())
         is_whole = len(fields.keys() - {"parent_rules"}) == 3
         require(is_whole and are_sizes, "the recipe is damaged")
         require(type(position) is int and position >= 0, "the molecules have no position")
-        return cls(position, Recipe(tuple(names), rdkit, **fields))
+        return cls(position, Recipe(tuple(names), rdkit, n_maccs=n_maccs, **fields))

@@ -35,7 +35,7 @@ from .._storage.values import UnstorableError
 
 Fitted = TypeVar("Fitted", bound=FittedModel)
 
-# %% ../../nbs/source/estimator/04_base.ipynb #71d17b5a
+# %% ../../nbs/source/estimator/04_base.ipynb #6ec3e52b
 class EPXEstimator(BaseEstimator, ABC, Generic[Fitted]):
     """Holds a fitted model. A subclass has the settings, and says how to fit one."""
 
@@ -61,6 +61,9 @@ class EPXEstimator(BaseEstimator, ABC, Generic[Fitted]):
     @abstractmethod
     def _check_settings(self) -> Needs:
         """Raise if a setting is wrong, and say how the columns must be encoded."""
+
+    def _takes_quick_descriptors(self) -> bool:
+        return False
 
     @abstractmethod
     def _fit(self, data: TrainingData, open_pool: PoolOpener) -> Fitted: ...
@@ -96,6 +99,7 @@ class EPXEstimator(BaseEstimator, ABC, Generic[Fitted]):
                 text=self.text,
                 n_jobs=self.n_jobs,
                 verbose=self.verbose,
+                quick_descriptors=self._takes_quick_descriptors(),
             )
             warn_of((examination := examine_training(data, X, y)).findings)
             model = self._fit(data, open_pool)

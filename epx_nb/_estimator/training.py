@@ -93,7 +93,7 @@ def fold_blocks(given: Blocks, training: Blocks) -> Blocks:
     n_each = given.n_all_positive, given.n_empty
     return given if given.sizes.max() > 1 and min(n_each) > 1 else training
 
-# %% ../../nbs/source/estimator/02_training.ipynb #92b9f74a
+# %% ../../nbs/source/estimator/02_training.ipynb #18bf5470
 class Learnable(NamedTuple):
     """The rows that have a label, and descriptors if they need them."""
 
@@ -117,9 +117,11 @@ class Learnable(NamedTuple):
         raise ValueError(f"There is nothing to learn from: every row has the same {kind}.")
 
 
-def learnable_rows(table: Any, y: Any, smiles: Any, n_jobs: int | None, verbose: bool) -> Learnable:
+def learnable_rows(
+    table: Any, y: Any, smiles: Any, n_jobs: int | None, verbose: bool, quick: bool = False
+) -> Learnable:
     labels, rows = check_labels(y, table.shape[0])
-    if (column := described_column(table, smiles)) is None:
+    if (column := described_column(table, smiles, quick)) is None:
         return Learnable(take_rows(table, rows), labels, rows)
     if not table.index.name:  # so that a warning gives the user's own row numbers
         table = table.set_axis(pd.RangeIndex(len(table), name="row"))
@@ -201,7 +203,7 @@ class TrainingData:
             "row_hashes": self.in_input_order(self.hashes, 0),
         }
 
-# %% ../../nbs/source/estimator/02_training.ipynb #7350ade8
+# %% ../../nbs/source/estimator/02_training.ipynb #d5da7109
 _MIN_FAMILIES = 20  # with a positive; fewer would make very uneven folds
 
 
@@ -225,10 +227,11 @@ def check_training_data(
     text: Any = None,
     n_jobs: int | None = None,
     verbose: bool = False,
+    quick_descriptors: bool = False,
 ) -> TrainingData:
     guiding, whole = as_metrics(metrics), as_table(X)
     (n_rows, n_columns), column_names = whole.shape, column_names_of(whole)
-    learnable = learnable_rows(whole, y, smiles, n_jobs, verbose)
+    learnable = learnable_rows(whole, y, smiles, n_jobs, verbose, quick_descriptors)
     table, labels, rows, column, described = learnable
     is_labelled = np.zeros(n_rows, dtype=bool)
     is_labelled[rows] = True

@@ -130,7 +130,7 @@ def _warn_of_blocks(groups: ArrayLike | None, block: np.ndarray, usual_size: flo
         return
     warn_user(problem)
 
-# %% ../../nbs/source/ranker/09_fitted_ranker.ipynb #20cd50ea
+# %% ../../nbs/source/ranker/09_fitted_ranker.ipynb #cbac0b7f
 _STORED_AS_THEY_ARE = (
     *("classes", "pos_label", "n_blocks", "n_empty_blocks", "formations", "cv_scores"),
     *("oof_scores", "folds", "row_hashes"),
@@ -153,8 +153,8 @@ class FittedRanker(FittedModel):
     def has_probabilities(self) -> bool:
         return self.calibration is not None
 
-    def rows(self, X: ArrayLike, groups: ArrayLike | None = None) -> Rows:
-        rows = super().rows(X, groups)
+    def rows(self, X: ArrayLike, groups: ArrayLike | None = None, whole: bool = False) -> Rows:
+        rows = super().rows(X, groups, whole)
         if self.views.by_block and len(rows.block):
             _warn_of_blocks(groups, rows.block, (self.folds >= 0).sum() / self.n_blocks)
         return rows
