@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['fit_ranker', 'EPXRanker']
 
-# %% ../nbs/source/ranker/01_ranker.ipynb #903ae515
+# %% ../nbs/source/ranker/01_ranker.ipynb #a4a0f493
 import os
 from collections.abc import Callable, Iterable
 from dataclasses import replace
@@ -26,26 +26,39 @@ from ._parallel.pool import PoolOpener
 from ._parallel.workers import one_thread
 from ._ranking.calibration import Calibration, fit_calibration
 from ._ranking.fitted_ranker import FittedRanker
-from ._ranking.linear import Linear
+from ._ranking.linear import Linear, negatives_to_keep
 from ._ranking.members import Learner, form_members, learners_for, train_members
 from ._ranking.mix import Weigher, mix_members, weigh
-from ._ranking.old_checkpoints import format_2_learners, is_before_format_3, weigh_format_2
+from epx_nb._ranking.old_checkpoints import (
+    format_2_learners,
+    format_2_ridge,
+    is_before_format_3,
+    weigh_format_2,
+)
 from ._ranking.trees import import_lightgbm
 from ._ranking.views import Views
 from ._storage.checkpoint import describe
 
-# %% ../nbs/source/ranker/01_ranker.ipynb #16021c33
+# %% ../nbs/source/ranker/01_ranker.ipynb #6ca99e66
 class _Rules(NamedTuple):
     with_knots: bool
+    most_doubles: float  # a table of views with more cells is kept in single precision
+    n_negatives: Callable[[int, int], int]
     n_phalanx_columns: int
     learners: Callable[[int, int, bool], dict[str, Learner]]
     weigh: Weigher
     calibrate: Callable[..., Calibration]
 
 
-_RULES = _Rules(True, 15, learners_for, weigh, fit_calibration)
+_RULES = _Rules(True, 20_000_000, negatives_to_keep, 15, learners_for, weigh, fit_calibration)
 _FORMAT_2_RULES = _Rules(
-    False, 30, format_2_learners, weigh_format_2, partial(fit_calibration, enough_blocks=0)
+    False,
+    np.inf,
+    lambda n_positives, _: negatives_to_keep(n_positives),
+    30,
+    format_2_learners,
+    weigh_format_2,
+    partial(fit_calibration, ridge_of=format_2_ridge),
 )
 
 
@@ -57,12 +70,17 @@ def fit_ranker(
     rules = _FORMAT_2_RULES if is_old else _RULES
     views = Views.of(data.matrix, len(blocks.sizes) > 1, rules.with_knots)
     fold_columns = views.of_fold_columns(data.fold_columns, blocks.block)
-    viewed = replace(data, matrix=views.table(data.matrix, blocks.block), fold_columns=fold_columns)
+    dtype = np.float32 if len(data.matrix) * views.width() > rules.most_doubles else np.float64
+    table = views.table(data.matrix, blocks.block, dtype)
+    viewed = replace(data, matrix=table, fold_columns=fold_columns)
 
     members, formations = form_members(
         viewed, views, plan, initial_groups, rules.n_phalanx_columns, open_pool, verbose
     )
-    trained, rows, training = train_members(viewed, views, plan, rules.learners, open_pool, verbose)
+    n_negatives = rules.n_negatives(int(blocks.positive.sum()), views.width())
+    trained, rows, training = train_members(
+        viewed, views, plan, rules.learners, n_negatives, open_pool, verbose
+    )
     members |= trained
 
     weights, scales, scores = mix_members(members, plan.folds, rows, training, rules.weigh)

@@ -124,10 +124,12 @@ def _best_column(fold: Fold, seed: int) -> np.ndarray:
 
 def _ranker(fold: Fold, seed: int) -> pd.DataFrame:
     """The scores, the probabilities, and each member's weighted scores."""
-    model, (new, _, groups) = EPXRanker(random_state=seed).fit(*fold.part(False)), fold.part(True)
+    start, (new, _, groups) = time.process_time(), fold.part(True)
+    model = EPXRanker(random_state=seed).fit(*fold.part(False))
     members = model.member_scores(new, groups) * model.weights_
+    seconds = time.process_time() - start  # like the peers' time, for scoring the rows once
     probability = model.predict_proba(new, groups)[:, 1]
-    return members.assign(score=members.sum(axis=1), probability=probability)
+    return members.assign(score=members.sum(axis=1), probability=probability, seconds=seconds)
 
 
 NEED_BLOCKS = {
@@ -167,8 +169,8 @@ def run_fold(method: str, fold: Fold, seed: int = 0) -> pd.DataFrame:
     with threadpool_limits(1), warnings.catch_warnings(action="ignore"):
         start, result = time.process_time(), (METHODS | CURVE_METHODS)[method](fold, seed)
     frame = result if isinstance(result, pd.DataFrame) else pd.DataFrame({"score": result})
-    seconds, (_, y, groups) = time.process_time() - start, fold.part(True)
-    return frame.reset_index(drop=True).assign(y=y, block=groups, seconds=seconds)
+    seconds, (_, y, groups) = frame.get("seconds", time.process_time() - start), fold.part(True)
+    return frame.assign(seconds=seconds).reset_index(drop=True).assign(y=y, block=groups)
 
 
 def _run_numbered(name: str, method: str, k: int) -> pd.DataFrame:

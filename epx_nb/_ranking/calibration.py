@@ -5,7 +5,8 @@
 # %% auto #0
 __all__ = ['Calibration', 'fit_calibration']
 
-# %% ../../nbs/source/ranker/08_calibration.ipynb #3edf43a6
+# %% ../../nbs/source/ranker/08_calibration.ipynb #b566952b
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -35,7 +36,15 @@ def _terms(
 def _design(rising: np.ndarray, constant: np.ndarray, knots: np.ndarray) -> np.ndarray:
     return np.hstack([np.minimum(rising - knots, 0), np.maximum(rising - knots, 0), constant])
 
-# %% ../../nbs/source/ranker/08_calibration.ipynb #de3619b9
+# %% ../../nbs/source/ranker/08_calibration.ipynb #c1bf3b9a
+def _ridge(scale: np.ndarray, n_blocks: int | None) -> np.ndarray:
+    """For each column of the design, after it is divided by its `scale`."""
+    if n_blocks is None:
+        return np.ones(len(scale))
+    enough_blocks = np.r_[0, 30, 0, 30, np.full(len(scale) - 4, 200)]
+    return 1 + (enough_blocks / n_blocks) ** 2
+
+
 @dataclass(frozen=True, eq=False)
 class Calibration:
     coef: np.ndarray
@@ -56,7 +65,7 @@ def fit_calibration(
     block: np.ndarray | None,
     positive: np.ndarray,
     offsets: np.ndarray,
-    enough_blocks: int = 200,
+    ridge_of: Callable[[np.ndarray, int | None], np.ndarray] = _ridge,
 ) -> Calibration:
     from scipy.optimize import minimize  # slow to import, and scoring does not need it
 
@@ -65,9 +74,8 @@ def fit_calibration(
     X = _design(rising, constant, knots)
     is_slope = np.arange(X.shape[1]) != n_rising
     centre, scale = X.mean(axis=0) * is_slope, np.maximum(X.std(axis=0), 1.0)
-    X, ridge = (X - centre) / scale, is_slope / scale**2
-    if block is not None:
-        ridge[n_rising:] *= 1 + (enough_blocks / (block.max() + 1)) ** 2
+    X = (X - centre) / scale
+    ridge = is_slope * ridge_of(scale, None if block is None else block.max() + 1)
 
     def loss(coef: np.ndarray) -> tuple[float, np.ndarray]:
         logits = X @ coef

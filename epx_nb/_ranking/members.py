@@ -41,7 +41,7 @@ class Member:
     optimism: float = 0.0  # how much too low the loss of those scores may be
     offset: float = 0.0  # add it to the model's scores to have them on the same level
 
-# %% ../../nbs/source/ranker/06_members.ipynb #abf5ee9a
+# %% ../../nbs/source/ranker/06_members.ipynb #dbf60b32
 @dataclass(frozen=True)
 class Learner:
     path: Callable[..., Iterator[tuple[str, Any]]]
@@ -74,12 +74,14 @@ _FEW_POSITIVES, _WIDE = 100, 500
 
 
 def learners_for(n_positives: int, n_columns: int, molecules: bool = False) -> dict[str, Learner]:
-    return {
-        name: each
-        for name, each in LEARNERS.items()
-        if (n_positives > _FEW_POSITIVES or not each.is_binned)
-        and (n_columns >= _WIDE or molecules or each.path is not voting_path)
-    }
+    many, left_out = n_positives > _FEW_POSITIVES, set[str]()
+    if not many:
+        left_out |= {"ranking trees", "random-cut trees"}
+    if many and molecules:
+        left_out |= {"network", "coarse trees"}
+    if n_columns < _WIDE and not molecules:
+        left_out |= {"voting trees"}
+    return {name: each for name, each in LEARNERS.items() if name not in left_out}
 
 # %% ../../nbs/source/ranker/06_members.ipynb #deba83ca
 _BINNING = threading.Lock()  # the threads of a Dask worker share a job
@@ -236,7 +238,7 @@ def _strongest_columns(
     n_fitting = (np.cumsum([len(units[column]) for column in strongest]) <= 1.5 * n_columns).sum()
     return [[column] for column in strongest[: max(n_fitting, 1)]]
 
-# %% ../../nbs/source/ranker/06_members.ipynb #9a11230f
+# %% ../../nbs/source/ranker/06_members.ipynb #1d8b015e
 # Their log-odds are added to other scores, and a separated fit would drown the rest.
 _PHALANX_SETTINGS = FormationSettings(C=1.0, n_permutations=200)
 
@@ -264,7 +266,7 @@ def form_members(
     narrow = replace(
         data,
         is_labelled=np.ones(len(view), bool),
-        matrix=view[:, kept],
+        matrix=view[:, kept].astype(float, copy=False),
         units={column: tuple(place[j] for j in data.units[column]) for column in used},
         fold_columns=data.fold_columns.among([start + j for j in kept]),
     )
@@ -292,18 +294,19 @@ def _descriptor_sets(
     )
     return [np.array(columns) for columns in sets if len(columns) > len(own)]
 
-# %% ../../nbs/source/ranker/06_members.ipynb #65b86eb4
+# %% ../../nbs/source/ranker/06_members.ipynb #1728a16d
 def train_members(
     data: TrainingData,
     views: Views,
     plan: Plan,
     choose_learners: Callable[[int, int, bool], dict[str, Learner]],
+    n_negatives: int,
     open_pool: PoolOpener,
     verbose: bool,
 ) -> tuple[dict[str, Member], np.ndarray, Training]:
     """The members, the rows that they were fitted on, and their job."""
     rng, table, by_fold = stream(plan.seed, "members"), data.matrix, data.fold_columns
-    rows, targets = thin(table, Targets.of(data.blocks), rng)
+    rows, targets = thin(table, Targets.of(data.blocks), rng, n_negatives)
     thinned = (
         FoldColumns(by_fold.columns, by_fold.versions[:, rows]) if by_fold.columns else by_fold
     )

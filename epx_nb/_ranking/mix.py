@@ -66,11 +66,13 @@ def fit_mix(
     sizes = np.exp(minimize(penalised, np.log(prior), jac=True, bounds=[(-20, 5)] * len(prior)).x)
     return Mix(scales * sizes.sum(), sizes / sizes.sum())
 
-# %% ../../nbs/source/ranker/07_mix.ipynb #2cb112c6
+# %% ../../nbs/source/ranker/07_mix.ipynb #273c4b73
 def weigh(scores: pd.DataFrame, training: Training, optimism: np.ndarray) -> Mix:
     mix = fit_mix(scores.to_numpy(), training.held_out, _prior(list(scores)), optimism)
-    set_aside = (scores.columns == "voting trees") * bool(training.descriptor_sets) / 3
-    return Mix(mix.scales, (1 - set_aside.sum()) * mix.weights + set_aside)
+    is_vote = scores.columns == "voting trees"
+    if not training.descriptor_sets or (share := mix.weights @ is_vote) >= 1 / 3:
+        return mix
+    return Mix(mix.scales, np.where(is_vote, 1 / 3, mix.weights * (2 / 3) / (1 - share)))
 
 # %% ../../nbs/source/ranker/07_mix.ipynb #affba59c
 Weigher = Callable[[pd.DataFrame, Training, np.ndarray], Mix]

@@ -193,7 +193,7 @@ def _sample(
     rows = (rng.random(len(gradient)) < chance).nonzero()[0]
     return rows, 1 / chance[rows]
 
-# %% ../../nbs/source/ranker/05_symmetric_trees.ipynb #1db83dff
+# %% ../../nbs/source/ranker/05_symmetric_trees.ipynb #70ed7bf2
 class Growth(NamedTuple):
     depth: int
     n_thresholds: int  # for each column tried; a power of two
@@ -211,7 +211,8 @@ def symmetric_path(
     table: np.ndarray, targets: Targets, seed: int, growth: Growth
 ) -> Iterator[tuple[str, SymmetricTrees]]:
     table, rng = np.nan_to_num(table), np.random.default_rng(seed)
-    low, span = table.min(axis=0), np.ptp(table, axis=0)
+    low = table.min(axis=0).astype(float)
+    span = table.max(axis=0) - low
     # A column that never varies gets thresholds that no new row exceeds.
     bin_width = np.where(span > 1e-9, span, 1e30) / (_N_BINS - 0.01)
     bins = ((table - low) / bin_width).T.astype(np.uint8, order="C")

@@ -26,8 +26,9 @@ def import_lightgbm() -> Any:
         ) from error
     return lightgbm
 
-# %% ../../nbs/source/ranker/05_trees.ipynb #6d29d505
+# %% ../../nbs/source/ranker/05_trees.ipynb #900d9a82
 _QUIET = {"num_threads": 1, "verbose": -1}
+_WIDE_FOR_SPARSE = 1000  # a tree then reads so few of the columns that dense bins are quicker
 
 
 class Binned:
@@ -37,6 +38,7 @@ class Binned:
         is_large = len(table) >= 10_000 and self.n_dense > 64
         self.settings = _QUIET | {"max_bin": 63 if is_large else 255, "feature_pre_filter": False}
         self.settings["bin_construct_sample_cnt"] = min(200_000, 20_000_000 // table.shape[1])
+        self.settings["is_enable_sparse"] = table.shape[1] < _WIDE_FOR_SPARSE
         self.whole = (
             import_lightgbm().Dataset(table, np.zeros(len(table)), params=self.settings).construct()
         )
@@ -87,7 +89,7 @@ def tree_path(
             booster.update(fobj=objective)
         yield f"{size} trees", copy_of(booster, first)
 
-# %% ../../nbs/source/ranker/05_trees.ipynb #8335eba0
+# %% ../../nbs/source/ranker/05_trees.ipynb #c3816496
 _N_TREES = 80  # for each fold
 
 
@@ -149,7 +151,7 @@ def _in_double(vote: Vote, ranked: dict[int, np.ndarray]) -> Vote:
         value[own] = distinct[vote.value[own].astype(int)]
     return replace(vote, value=value)
 
-# %% ../../nbs/source/ranker/05_trees.ipynb #5d32d7d9
+# %% ../../nbs/source/ranker/05_trees.ipynb #9f341cd2
 def _draw_rows(targets: Targets, rng: np.random.Generator, n_trees: int, ratio: int) -> np.ndarray:
     """The positions of the rows to learn from, as (trees, rows)."""
     positives, negatives = np.flatnonzero(targets.positive), np.flatnonzero(~targets.positive)
@@ -165,14 +167,15 @@ def _grow(
     from sklearn import config_context
 
     trees, cuts, (single, ranked) = [], np.random.RandomState(seed), _in_single(table)
-    for rows in _draw_rows(targets, np.random.default_rng(seed), n_trees, ratio):
+    is_incomplete = np.isnan(single).any(axis=1)
+    for draws in _draw_rows(targets, np.random.default_rng(seed), n_trees, ratio):
+        rows, n_draws = np.unique(draws, return_counts=True)
         label = targets.positive[rows].astype(float)
-        weight = np.where(label, ratio, 1.0)
+        weight = np.where(label, ratio, 1.0) * n_draws
         tree = kind(max_features="sqrt", random_state=cuts)
-        drawn = single[rows]
-        has_missing = bool(np.isnan(drawn).any())  # only the check of the input finds them
+        has_missing = bool(is_incomplete[rows].any())  # only the check of the input finds them
         with config_context(skip_parameter_validation=True):  # checks take longer than a tree
-            trees.append(tree.fit(drawn, label, weight, check_input=has_missing).tree_)
+            trees.append(tree.fit(single[rows], label, weight, check_input=has_missing).tree_)
     return _in_double(Vote.of_trees(trees), ranked)
 
 
@@ -181,13 +184,13 @@ def voting_path(table: np.ndarray, targets: Targets, seed: int) -> Iterator[tupl
 
     yield f"{_N_TREES} trees", _grow(ExtraTreeRegressor, table, targets, seed, _N_TREES, ratio=4)
 
-# %% ../../nbs/source/ranker/05_trees.ipynb #3c1e28d4
+# %% ../../nbs/source/ranker/05_trees.ipynb #79880758
 def voting_path_by_set(
     table: np.ndarray, targets: Targets, seed: int, column_sets: Sequence[np.ndarray]
 ) -> Iterator[tuple[str, Vote]]:
     from sklearn.tree import DecisionTreeRegressor
 
-    forests, n_trees = [], _N_TREES // len(column_sets)
+    forests, n_trees = [], _N_TREES // 4
     seeds = np.random.SeedSequence(seed).generate_state(len(column_sets))
     for columns, own_seed in zip(column_sets, seeds.tolist(), strict=True):
         vote = _grow(DecisionTreeRegressor, table[:, columns], targets, own_seed, n_trees, ratio=10)

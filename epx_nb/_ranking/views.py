@@ -100,7 +100,7 @@ def _knots(column: np.ndarray) -> np.ndarray:
     doubled_rank = known.searchsorted(values, "left") + known.searchsorted(values, "right")
     return np.array([values, _quantiles(doubled_rank / (2 * len(known)))])
 
-# %% ../../nbs/source/ranker/02_views.ipynb #05a6fcfc
+# %% ../../nbs/source/ranker/02_views.ipynb #cb9e3d25
 VIEWS = ("raw", "standardised", "ranks")
 
 
@@ -116,7 +116,9 @@ class Views:
     @classmethod
     def of(cls, X: np.ndarray, by_block: bool, with_knots: bool = True) -> Self:
         knots = np.array([_knots(column) for column in X.T]) if with_knots else None
-        return cls(*moments(X), by_block, knots)
+        parts = [moments(X[:, first : first + 32]) for first in range(0, X.shape[1], 32)]
+        mean, scale = np.hstack(parts)
+        return cls(mean, scale, by_block, knots)
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -126,13 +128,18 @@ class Views:
         """How many of the table's columns belong to its first `n_views` views."""
         return len(self.mean) * len(self.names[:n_views])
 
-    def table(self, X: np.ndarray, block: np.ndarray) -> np.ndarray:
-        table = np.empty((len(X), self.width()))
-        raw, *within = np.hsplit(table, len(self.names))
-        np.arcsinh(np.divide(np.subtract(X, self.mean, out=raw), self.scale, out=raw), out=raw)
+    def _raw(self, X: np.ndarray, columns: slice) -> np.ndarray:
+        raw = np.arcsinh((X[:, columns] - self.mean[columns]) / self.scale[columns])
         if self.knots is not None:
-            for j, (values, normal) in enumerate(self.knots):
-                raw[:, j] = (raw[:, j] + np.interp(X[:, j], values, normal)) / 2
+            for own, given, knots in zip(raw.T, X.T[columns], self.knots[columns], strict=True):
+                own[:] = (own + np.interp(given, *knots)) / 2
+        return raw
+
+    def table(self, X: np.ndarray, block: np.ndarray, dtype: type = np.float64) -> np.ndarray:
+        table: np.ndarray = np.empty((len(X), self.width()), dtype)
+        raw, *within = np.hsplit(table, len(self.names))
+        for first in range(0, len(self.mean), 32):  # a few at a time, to save memory
+            raw[:, first : first + 32] = self._raw(X, slice(first, first + 32))
         if self.by_block:
             np.arcsinh(per_block(standardise, X, block), out=within[0])
             within[1][:] = per_block(normal_scores, X, block)
