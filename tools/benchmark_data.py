@@ -92,21 +92,20 @@ def _protein() -> list[Fold]:
     return _folds(data.data, data.target, data.groups, outer)
 
 
-def _hiv_rows() -> tuple[pd.DataFrame, pd.Series]:
-    """The compounds that RDKit can read. Describing them here saves every method that time."""
-    from epx_nb.chemistry import describe_molecules
+@cache
+def _hiv_rows() -> tuple[pd.DataFrame, pd.Series, np.ndarray]:
+    """The compounds that RDKit can read, their labels and their scaffolds."""
+    from epx_nb.chemistry import scaffolds
 
     frame = pd.read_csv(folder() / "hiv.csv.gz")
     with warnings.catch_warnings(action="ignore"):
-        frame = frame[describe_molecules(frame.smiles, verbose=False).MolWt.notna()]
-    return frame[["smiles"]], frame["label"]
+        is_read = (labels := scaffolds(frame.smiles)) != "?"
+    return frame.loc[is_read, ["smiles"]], frame.loc[is_read, "label"], labels[is_read]
 
 
 def _hiv() -> list[Fold]:
-    from epx_nb.chemistry import scaffolds
-
-    (X, y), splitter = _hiv_rows(), StratifiedGroupKFold(3, shuffle=True, random_state=0)
-    return _folds(X, y, None, _numbered(splitter.split(y, y, scaffolds(X.smiles)), len(y)))
+    (X, y, labels), splitter = _hiv_rows(), StratifiedGroupKFold(3, shuffle=True, random_state=0)
+    return _folds(X, y, None, _numbered(splitter.split(y, y, labels), len(y)))
 
 
 def hiv_scaffold_split(part: str = "test") -> Fold:
@@ -114,7 +113,7 @@ def hiv_scaffold_split(part: str = "test") -> Fold:
     from rdkit.Chem.Scaffolds.MurckoScaffold import MurckoScaffoldSmiles
     from rdkit.rdBase import BlockLogs
 
-    X, y = _hiv_rows()
+    X, y, _ = _hiv_rows()
     with BlockLogs():
         labels = [MurckoScaffoldSmiles(each, includeChirality=True) for each in X.smiles]
     sets = pd.Series(labels).groupby(labels).indices.values()
