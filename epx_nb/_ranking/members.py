@@ -41,7 +41,7 @@ class Member:
     optimism: float = 0.0  # how much too low the loss of those scores may be
     offset: float = 0.0  # add it to the model's scores to have them on the same level
 
-# %% ../../nbs/source/ranker/06_members.ipynb #dbf60b32
+# %% ../../nbs/source/ranker/06_members.ipynb #4ed4dff2
 @dataclass(frozen=True)
 class Learner:
     path: Callable[..., Iterator[tuple[str, Any]]]
@@ -49,16 +49,20 @@ class Learner:
     default_step: int  # counted from 0; where to stop if the folds have no opinion
     is_boosted: bool = False  # each step adds to the last
     is_binned: bool = False  # it reads LightGBM's bins
+    stops_when_level: bool = False  # past the default step, each step must lower the loss
     keeps_folds: bool = False  # if boosted: the folds' models make half of its score
 
 
 def _symmetric(growth: Growth) -> Learner:
-    return Learner(partial(symmetric_path, growth=growth), 2, default_step=2, is_boosted=True)
+    path = partial(symmetric_path, growth=growth)
+    return Learner(path, n_views=2, default_step=2, is_boosted=True, stops_when_level=True)
 
 
 def lightgbm_learner(n_views: int, **options: Any) -> Learner:
     path = partial(tree_path, **options)
-    return Learner(path, n_views, default_step=4, is_boosted=True, is_binned=True)
+    return Learner(
+        path, n_views, default_step=4, is_boosted=True, is_binned=True, stops_when_level=True
+    )
 
 
 LEARNERS = {
@@ -125,8 +129,8 @@ class Training:
                 self._binned[table.shape[1]] = Binned(table)
         return learner.path(self._binned[table.shape[1]], rows, targets, seed)
 
-# %% ../../nbs/source/ranker/06_members.ipynb #e7bd2274
-_STOPPING_MARGIN = 1.0  # in total loss, which is a log-likelihood
+# %% ../../nbs/source/ranker/06_members.ipynb #063c6cc3
+_STOPPING_MARGIN, _LEAST_GAIN = 1.0, 0.2  # in total loss, which is a log-likelihood
 
 
 class Task(NamedTuple):
@@ -146,8 +150,10 @@ def walk(training: Training, task: Task) -> list[dict[str, Any]]:
         scores = model.score(table) + learner.is_boosted * scores
         _, loss = targets.calibrate(scores)
         steps.append({"setting": setting, "loss": loss, "model": store_model(model)})
-        if loss > (least := min(least, loss)) + _STOPPING_MARGIN:
+        must_gain = learner.stops_when_level and len(steps) > learner.default_step
+        if loss > (least - _LEAST_GAIN if must_gain else least + _STOPPING_MARGIN):
             break
+        least = min(least, loss)
     return steps
 
 # %% ../../nbs/source/ranker/06_members.ipynb #61a46373

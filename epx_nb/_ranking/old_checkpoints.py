@@ -27,12 +27,15 @@ def is_before_format_3(checkpoint: object) -> bool:
     except OSError:  # there is none yet, or opening it will say what is wrong
         return False
 
-# %% ../../nbs/source/ranker/11_old_checkpoints.ipynb #e7d8329b
+# %% ../../nbs/source/ranker/11_old_checkpoints.ipynb #c6fd2651
 def format_2_learners(n_positives: int, n_columns: int, molecules: bool) -> dict[str, Learner]:
     boosted = {"classifying trees": lightgbm_learner(n_views=2, n_columns=60, ranking=False)}
     boosted |= {name: LEARNERS[name] for name in ("ranking trees", "random-cut trees")}
     learners = {"linear": replace(LEARNERS["linear"], default_step=2)}
-    learners |= {name: replace(each, keeps_folds=True) for name, each in boosted.items()}
+    learners |= {
+        name: replace(each, keeps_folds=True, stops_when_level=False)
+        for name, each in boosted.items()
+    }
     if n_positives <= 250 or n_columns >= 500 or molecules:
         learners["voting trees"] = LEARNERS["voting trees"]
     return learners
