@@ -79,7 +79,7 @@ def _keep_on_disk(compiled: Any) -> None:
             if hasattr(compiled, "_cache"):
                 compiled._cache = _forgiving_cache(compiled.py_func)
 
-# %% ../nbs/source/solver/01_compiling.ipynb #4c3e6c8a
+# %% ../nbs/source/solver/01_compiling.ipynb #f96e7cd0
 class Kernel:
     """A function that is handed to numba when it is first needed."""
 
@@ -95,7 +95,7 @@ class Kernel:
             "error_model": "numpy",
             "nogil": True,
             "no_cfunc_wrapper": True,
-            "fastmath": {"reassoc", "contract", "nsz", "nnan"} if self.reorder else False,
+            "fastmath": {"reassoc", "contract", "nsz"} if self.reorder else False,
         }
         compiled: Any = numba.njit(**options)(self.function)
         if self.function.__module__.startswith("epx_nb.") and compiled is not self.function:

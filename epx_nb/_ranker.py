@@ -104,7 +104,7 @@ def fit_ranker(
         oof_scores=pd.DataFrame(data.in_input_order(scores.to_numpy()), columns=list(members)),
     )
 
-# %% ../nbs/source/ranker/01_ranker.ipynb #1e29fc43
+# %% ../nbs/source/ranker/01_ranker.ipynb #4d1418f9
 class EPXRanker(EPXEstimator[FittedRanker]):
     """A block-aware mix of phalanxes, a linear model, a network and trees that needs no tuning.
 
@@ -131,7 +131,7 @@ class EPXRanker(EPXEstimator[FittedRanker]):
     categorical : column names or positions, or None
         Columns of number codes, to be read as categories. Pandas categories always are.
     backend, checkpoint
-        As in `EPXClassifier`. A task is a subset of columns, or one member without one fold.
+        As in `EPXClassifier`. A task fits a subset of columns, or a member on one fold.
     smiles : column name or position, False or None
         The column of molecules, whose descriptors become features. By default one named "smiles",
         in any letter case. A row with no valid structure gets NaN for a score. Needs RDKit.
@@ -146,6 +146,7 @@ class EPXRanker(EPXEstimator[FittedRanker]):
     weights_ : Series
         Each member's share of the score. They add up to 1. The ranking and random-cut trees
         need more than 100 positives, and the voting trees 500 columns or molecules.
+        Molecules with more than 100 positives have no network and no coarse trees.
     cv_scores_ : DataFrame
         The scores of each member and of the mix, on the folds that tuned and weighted them.
         They are optimistic.

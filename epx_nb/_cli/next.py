@@ -101,7 +101,7 @@ def _show(lines: dict[str, str]) -> None:
     for title, text in lines.items():
         show(*wrapped(f"{title:<14}", text))
 
-# %% ../../nbs/source/rounds/07_command.ipynb #1d508f33
+# %% ../../nbs/source/rounds/07_command.ipynb #ac817320
 def _check_output(path: Path) -> None:
     if path.suffix.lower() not in (".csv", *WRITERS):
         raise ValueError(f"cannot write {path}. Name the batch .csv, .xlsx or .parquet")
@@ -153,6 +153,6 @@ def run_next(arguments: Namespace) -> None:
         _show(
             {
                 "Next": f"{output} has {counted(len(rows), 'row')}. {reason} Fill in its column "
-                f"{pool.label!r}, and name it after the pool and any earlier batches."
+                f"{pool.label!r}, then run this command again with it as the last file."
             }
         )

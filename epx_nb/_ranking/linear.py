@@ -22,7 +22,7 @@ _CURVATURE_FLOOR = 0.3
 
 
 @kernel()
-def _log_rank(
+def _softmax_loss(
     scores: np.ndarray, positive: np.ndarray, block: np.ndarray, weight: np.ndarray
 ) -> tuple[float, np.ndarray, np.ndarray]:
     n_blocks, negatives = block.max() + 1, np.flatnonzero(~positive)
@@ -66,9 +66,9 @@ class Targets:
         return type(self)(self.positive[rows], self.block[rows], self.weight[rows])
 
     def loss(self, scores: np.ndarray) -> tuple[float, np.ndarray, np.ndarray]:
-        """The total log-rank loss, and its gradient and curvature at each row's score."""
+        """The total softmax loss, and its gradient and curvature at each row's score."""
         scores = np.ascontiguousarray(scores, dtype=np.float64)
-        return _log_rank(scores, self.positive, self.block, self.weight)
+        return _softmax_loss(scores, self.positive, self.block, self.weight)
 
     def calibrate(self, scores: np.ndarray) -> tuple[float, float]:
         """The multiplier of `scores`, from 0.01 to 100, with the least loss, and that loss."""
