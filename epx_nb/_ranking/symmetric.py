@@ -193,7 +193,7 @@ def _sample(
     rows = (rng.random(len(gradient)) < chance).nonzero()[0]
     return rows, 1 / chance[rows]
 
-# %% ../../nbs/source/ranker/06_symmetric_trees.ipynb #70ed7bf2
+# %% ../../nbs/source/ranker/06_symmetric_trees.ipynb #92159df1
 class Growth(NamedTuple):
     depth: int
     n_thresholds: int  # for each column tried; a power of two
@@ -207,15 +207,22 @@ COARSE = Growth(6, 8, 16, noise=1.0, rate=0.05, sizes=(50, 100, 200, 400, 700))
 FINE = Growth(5, 32, 24, noise=0.0, rate=0.1, sizes=(25, 50, 100, 200, 400))
 
 
+def _binned(columns: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    """For each column: its rows' bins, its least value, its range, and the width of a bin."""
+    columns = np.nan_to_num(columns)
+    low = columns.min(axis=0).astype(float)
+    span = columns.max(axis=0) - low
+    # A column that never varies gets thresholds that no new row exceeds.
+    bin_width = np.where(span > 1e-9, span, 1e30) / (_N_BINS - 0.01)
+    return ((columns - low) / bin_width).T.astype(np.uint8, order="C"), low, span, bin_width
+
+
 def symmetric_path(
     table: np.ndarray, targets: Targets, seed: int, growth: Growth
 ) -> Iterator[tuple[str, SymmetricTrees]]:
-    table, rng = np.nan_to_num(table), np.random.default_rng(seed)
-    low = table.min(axis=0).astype(float)
-    span = table.max(axis=0) - low
-    # A column that never varies gets thresholds that no new row exceeds.
-    bin_width = np.where(span > 1e-9, span, 1e30) / (_N_BINS - 0.01)
-    bins = ((table - low) / bin_width).T.astype(np.uint8, order="C")
+    parts = np.array_split(table, 1 + table.shape[1] // 100, axis=1)  # to save memory
+    bins, low, span, bin_width = map(np.concatenate, zip(*map(_binned, parts), strict=True))
+    rng = np.random.default_rng(seed)
     order = np.flatnonzero(span > 1e-9) if (span > 1e-9).any() else np.arange(1)
     shift, n_tries = int(np.log2(_N_BINS / growth.n_thresholds)), min(growth.n_columns, len(order))
 
