@@ -104,7 +104,7 @@ def fit_ranker(
         oof_scores=pd.DataFrame(data.in_input_order(scores.to_numpy()), columns=list(members)),
     )
 
-# %% ../nbs/source/ranker/01_ranker.ipynb #4d1418f9
+# %% ../nbs/source/ranker/01_ranker.ipynb #69041ccf
 class EPXRanker(EPXEstimator[FittedRanker]):
     """A block-aware mix of phalanxes, a linear model, a network and trees that needs no tuning.
 
@@ -222,6 +222,9 @@ class EPXRanker(EPXEstimator[FittedRanker]):
     def _takes_quick_descriptors(self) -> bool:
         # Initial groups may name any descriptor, and an old checkpoint was made with them all.
         return self.initial_groups is None and not is_before_format_3(self.checkpoint)
+
+    def _kept_for_fit(self, data: TrainingData) -> TrainingData:
+        return data.compact()  # the members read the views, so the matrix only takes up room
 
     def _fit(self, data: TrainingData, open_pool: PoolOpener) -> FittedRanker:
         seed = draw_seed(self.random_state)

@@ -35,7 +35,7 @@ from .._storage.values import UnstorableError
 
 Fitted = TypeVar("Fitted", bound=FittedModel)
 
-# %% ../../nbs/source/estimator/04_base.ipynb #6ec3e52b
+# %% ../../nbs/source/estimator/04_base.ipynb #933dc229
 class EPXEstimator(BaseEstimator, ABC, Generic[Fitted]):
     """Holds a fitted model. A subclass has the settings, and says how to fit one."""
 
@@ -64,6 +64,9 @@ class EPXEstimator(BaseEstimator, ABC, Generic[Fitted]):
 
     def _takes_quick_descriptors(self) -> bool:
         return False
+
+    def _kept_for_fit(self, data: TrainingData) -> TrainingData:
+        return data
 
     @abstractmethod
     def _fit(self, data: TrainingData, open_pool: PoolOpener) -> Fitted: ...
@@ -102,7 +105,7 @@ class EPXEstimator(BaseEstimator, ABC, Generic[Fitted]):
                 quick_descriptors=self._takes_quick_descriptors(),
             )
             warn_of((examination := examine_training(data, X, y)).findings)
-            model = self._fit(data, open_pool)
+            model = self._fit(data := self._kept_for_fit(data), open_pool)
         model = replace(model, diagnosis=diagnose(model, data, examination))
         # What is known of the training file still holds after a refit on the same columns.
         if (old := vars(self).get("_model")) and old.features.names == model.features.names:

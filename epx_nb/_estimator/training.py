@@ -132,7 +132,7 @@ def learnable_rows(
     rows = np.arange(len(table))[rows][kept]
     return Learnable(described.table, labels[kept], rows, column, described)
 
-# %% ../../nbs/source/estimator/02_training.ipynb #82e89630
+# %% ../../nbs/source/estimator/02_training.ipynb #3aaaf4e2
 @dataclass(frozen=True, eq=False)
 class TrainingData:
     features: Features
@@ -157,6 +157,17 @@ class TrainingData:
             y = self.in_input_order(self.blocks.positive, False)
             cv = splits_of(cv, X, y, self.groups, self.is_labelled)
         return make_folds(cv, self.fold_blocks, rng)
+
+    def compact(self) -> Self:
+        """The data with the matrix in half precision, if that changes no value."""
+        if self.label_encodings:  # cross-fitting will write other values
+            return self
+        matrix = np.empty_like(self.matrix, np.float16)
+        for narrow, column in zip(matrix.T, self.matrix.T, strict=True):
+            narrow[:] = column.clip(-2048, 2048)
+            if not np.array_equal(narrow, column, equal_nan=True):
+                return self
+        return replace(self, matrix=matrix)
 
     def in_input_order(self, values: np.ndarray, otherwise: Any = np.nan) -> np.ndarray:
         """`values`, with a row of `otherwise` for each of the user's rows that has no label."""
