@@ -180,7 +180,7 @@ def number_blocks(
         )
     return pd.factorize(flat(ids, "groups", n_rows)[rows], sort=True)
 
-# %% ../../nbs/source/metrics/01_blocks.ipynb #9eebc4d0
+# %% ../../nbs/source/metrics/01_blocks.ipynb #83db901c
 @dataclass(frozen=True)
 class Blocks:
     """Rows arranged by block, positives first."""
@@ -211,6 +211,11 @@ class Blocks:
     def scored(self) -> np.ndarray:
         """The blocks that have a positive to find."""
         return np.flatnonzero(self.n_positives)
+
+    @cached_property
+    def scored_counts(self) -> tuple[np.ndarray, np.ndarray]:
+        """The `sizes` and `n_positives` of those blocks."""
+        return self.sizes[self.scored], self.n_positives[self.scored]
 
     @property
     def n_empty(self) -> int:

@@ -81,7 +81,7 @@ def count_negatives(
         counts[1, own] = len(negatives) - negatives.searchsorted(hits, "left")[::-1]
     return counts[0], counts[1]
 
-# %% ../../nbs/source/metrics/02_counting.ipynb #73434955
+# %% ../../nbs/source/metrics/02_counting.ipynb #7064935e
 COUNTED = ("apr", "rkl", "top1", "ie")
 SHORTLIST = 300
 
@@ -121,8 +121,8 @@ def counted_metrics(
 
 def mean_metrics(ahead: np.ndarray, level: np.ndarray, blocks: Blocks) -> list[float]:
     """The means of the metrics in `COUNTED`, over the blocks that have a positive."""
-    table = counted_metrics(ahead, level, blocks.sizes, blocks.n_positives, SHORTLIST)
-    return (np.add.reduce(table.take(blocks.scored, axis=1), axis=1) / len(blocks.scored)).tolist()
+    table = counted_metrics(ahead, level, *blocks.scored_counts, SHORTLIST)
+    return [total / table.shape[1] for total in np.add.reduce(table, axis=1).tolist()]
 
 # %% ../../nbs/source/metrics/02_counting.ipynb #abde3151
 Empty = Literal["skip", "count"]

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['BoundRequest', 'bound_request', 'Estimate', 'tight_estimate', 'loose_estimate', 'optimistic_logits', 'ScoreBounds']
 
-# %% ../../nbs/source/solver/08_bounds.ipynb #bb7ed081
+# %% ../../nbs/source/solver/08_bounds.ipynb #023af9d0
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -21,13 +21,12 @@ from epx_nb._solver.cross_validation import (
     first_steps,
     leave_each_out,
     quasi_newton,
-    training_folds,
 )
-from .newton import Regression, is_wide
+from .newton import Regression, all_folds, is_wide
 from .subsample import is_long
-from .sums import gradients_of
+from .sums import expand
 from .tiles import Subset, Tiles
-from .vectors import lanewise, load, prefetch, store, widths
+from .vectors import lanewise, load, prefetch, scratch, store, widths
 
 # %% ../../nbs/source/solver/08_bounds.ipynb #c465b0fc
 class BoundRequest(NamedTuple):
@@ -83,16 +82,15 @@ def tight_estimate(
     fixed = _SINGLE_MARGIN + _norms(models.steps, true.hessians)
     return Estimate(models.coefs, models.steps, models.steps, fixed, 0 * fixed, 1.0)
 
-# %% ../../nbs/source/solver/08_bounds.ipynb #d732a91a
+# %% ../../nbs/source/solver/08_bounds.ipynb #7ec80f15
 _LOOSE_FACTOR = 0.5
 _NO_HESSIANS = np.zeros((0, 0, 0))
 
 
 def loose_estimate(sample: Regression, start: np.ndarray, rows: Tiles) -> Estimate | None:
     start, (sampled, hessians) = leave_each_out(sample, start, START_TOLERANCE)
-    coefs, own_folds = start[None].repeat(len(sampled), 0), ~training_folds(len(sampled))
-    by_fold = gradients_of(rows, sample.columns, coefs, own_folds)
-    true = np.add.reduce(by_fold) - by_fold
+    sums = expand(rows, sample.columns, start, all_folds(rows.n_folds), True)
+    true = sums[-1, 1:] - sums[:-1, 1:]
     if (models := first_steps(sample, start, Derivatives(true, hessians))) is None:
         return None
     first, error = models.steps.copy(), true - sampled
@@ -102,7 +100,7 @@ def loose_estimate(sample: Regression, start: np.ndarray, rows: Tiles) -> Estima
     fixed, per_first = _SINGLE_MARGIN + _LOOSE_FACTOR * typical, _LOOSE_FACTOR * 0.75 * mu
     return Estimate(models.coefs, first, models.steps, fixed, per_first, _LOOSE_FACTOR)
 
-# %% ../../nbs/source/solver/08_bounds.ipynb #fbed3fb5
+# %% ../../nbs/source/solver/08_bounds.ipynb #80f16c11
 @lanewise
 def _moved(logit: Any, sign: Any, by_first: Any, by_last: Any, fixed: Any, per_last: Any) -> Any:
     v = abs(by_last)
@@ -114,18 +112,20 @@ def _moved(logit: Any, sign: Any, by_first: Any, by_last: Any, fixed: Any, per_l
 def optimistic_logits(rows: Tiles, columns: np.ndarray, guess: Estimate) -> np.ndarray:
     (values, signs, starts, _), (coefs, first, last, fixed, per_first, per_last) = rows, guess
     logits, (lanes, _) = np.empty(len(signs), np.float32), widths(values)
+    size = coefs.shape[1]
+    beta, s1, s2 = scratch(size, values), scratch(size, values), scratch(size, values)
     for fold in range(len(coefs)):
+        for j in range(size):  # in single precision
+            beta[j], s1[j], s2[j] = coefs[fold, j], first[fold, j] * per_first[fold], last[fold, j]
         for at in range(starts[fold], starts[fold + 1], lanes):
             zero = load(signs, at) * 0.0
-            logit, a, b = zero + coefs[fold, 0], zero + first[fold, 0], zero + last[fold, 0]
-            for j in range(1, coefs.shape[1]):
+            logit, a, b = zero + beta[0], zero + s1[0], zero + s2[0]
+            for j in range(1, size):
                 place = columns[j - 1] * len(signs) + at
-                prefetch(values, place + 4 * lanes)
+                prefetch(values, place)
                 x = load(values, place)
-                logit = logit + x * coefs[fold, j]
-                a, b = a + x * first[fold, j], b + x * last[fold, j]
-            moved = _moved(logit, load(signs, at), a * per_first[fold], b, fixed[fold], per_last)
-            store(logits, at, moved)
+                logit, a, b = logit + x * beta[j], a + x * s1[j], b + x * s2[j]
+            store(logits, at, _moved(logit, load(signs, at), a, b, fixed[fold], per_last))
     return logits
 
 # %% ../../nbs/source/solver/08_bounds.ipynb #4e6cdd8f

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['expand', 'unpack', 'gradients_of', 'out_of_fold_probabilities']
 
-# %% ../../nbs/source/solver/04_sums.ipynb #d27a8c91
+# %% ../../nbs/source/solver/04_sums.ipynb #be60962c
 import math
 from collections.abc import Callable
 from typing import Any
@@ -14,7 +14,17 @@ import numpy as np
 
 from .._jit import kernel
 from .tiles import Tiles
-from .vectors import add_to, inlined, lanewise, load, prefetch, scratch, store, widths
+from epx_nb._solver.vectors import (
+    add_to,
+    inlined,
+    lanewise,
+    load,
+    prefetch,
+    scratch,
+    store,
+    take_total,
+    widths,
+)
 
 # %% ../../nbs/source/solver/04_sums.ipynb #6697573c
 def _interpolated(function: Callable[..., Any], x: Any, span: list[float], degree: int) -> Any:
@@ -49,7 +59,7 @@ def _loss(log_odds: Any, odds: Any) -> Any:
     )
     return v * ratio - np.minimum(log_odds, 0)
 
-# %% ../../nbs/source/solver/04_sums.ipynb #67e7f966
+# %% ../../nbs/source/solver/04_sums.ipynb #571de73b
 _ROWS_AT_ONCE = 4096
 
 
@@ -64,7 +74,7 @@ def _gather(values: np.ndarray, columns: np.ndarray, at: int, weights: Any, z: n
     store(z, 0, _sign(weights))
     for j in range(len(columns)):
         place = columns[j] * values.shape[1] + at
-        prefetch(values, place + 4 * lanes)
+        prefetch(values, place)
         store(z, (j + 1) * lanes, load(z, 0) * load(values, place))
 
 
@@ -80,36 +90,41 @@ def _product(z: np.ndarray, coef: np.ndarray) -> Any:
 def _drain(partial_sums: np.ndarray, totals: np.ndarray) -> None:
     _, parts = widths(partial_sums)
     for entry in range(len(totals)):
-        for part in range(parts):
-            totals[entry] += partial_sums[entry * parts + part]
-            partial_sums[entry * parts + part] = 0
+        totals[entry] += take_total(partial_sums, entry * parts)
 
-# %% ../../nbs/source/solver/04_sums.ipynb #5825b5e9
+# %% ../../nbs/source/solver/04_sums.ipynb #1f2892bf
 @kernel(reorder=True)
-def expand(tiles: Tiles, columns: np.ndarray, coef: np.ndarray, is_used: np.ndarray) -> np.ndarray:
+def expand(
+    tiles: Tiles, columns: np.ndarray, coef: np.ndarray, is_used: np.ndarray, gradient_only: bool
+) -> np.ndarray:
     """The loss, gradient and Hessian at `coef` in a row for each fold, and then their totals."""
     (values, signed_weights, starts, _), size = tiles, len(coef)
-    sums, (lanes, parts) = np.zeros((len(starts), 1 + size * (size + 3) // 2)), widths(values)
-    z, partial_sums = scratch(size * lanes, values), scratch(sums.shape[1] * parts, values)
+    n_sums = 1 + size + (0 if gradient_only else size * (size + 1) // 2)
+    sums, (lanes, parts) = np.zeros((len(starts), n_sums)), widths(values)
+    z, partial_sums = scratch(size * lanes, values), scratch(n_sums * parts, values)
+    beta = scratch(size, values)
+    for j in range(size):
+        beta[j] = coef[j]
     for fold in range(len(is_used)):
         for at in range(starts[fold], starts[fold + 1] * is_used[fold], lanes):
             _gather(values, columns, at, load(signed_weights, at), z)
-            log_odds, weights = _product(z, coef), abs(load(signed_weights, at))
+            log_odds, weights = _product(z, beta), abs(load(signed_weights, at))
             odds = _odds(log_odds)
-            add_to(partial_sums, 0, weights * _loss(log_odds, odds))
             minus_q = -1.0 / (odds + 1.0)
             residuals = weights * minus_q
             for j in range(size):
                 add_to(partial_sums, (1 + j) * parts, residuals * load(z, j * lanes))
-            curvatures, entry = residuals * (minus_q * odds), size + 1
-            for j in range(size):
-                scaled = curvatures * load(z, j * lanes)
-                for k in range(j + 1):
-                    add_to(partial_sums, (entry + k) * parts, scaled * load(z, k * lanes))
-                entry += j + 1
+            if not gradient_only:
+                add_to(partial_sums, 0, weights * _loss(log_odds, odds))
+                curvatures, entry = residuals * (minus_q * odds), size + 1
+                for j in range(size):
+                    scaled = curvatures * load(z, j * lanes)
+                    for k in range(j + 1):
+                        add_to(partial_sums, (entry + k) * parts, scaled * load(z, k * lanes))
+                    entry += j + 1
             if (at + lanes) % _ROWS_AT_ONCE == 0 or at + lanes == starts[fold + 1]:
                 _drain(partial_sums, sums[fold])
-        for entry in range(sums.shape[1]):
+        for entry in range(n_sums):
             sums[-1, entry] += sums[fold, entry]
     return sums
 
@@ -123,24 +138,50 @@ def unpack(sums: np.ndarray, gradient: np.ndarray, hessian: np.ndarray) -> None:
             hessian[j, k] = hessian[k, j] = sums[entry + k]
         entry += j + 1
 
-# %% ../../nbs/source/solver/04_sums.ipynb #8c80e5fc
+# %% ../../nbs/source/solver/04_sums.ipynb #aced23cd
+@inlined
+def _find_models(is_used: np.ndarray, fold: int, size: int, places: np.ndarray) -> int:
+    n_used = 0
+    for model in range(len(is_used)):
+        places[n_used] = model * size
+        n_used += is_used[model, fold]
+    places[n_used] = places[n_used + 1] = len(is_used) * size
+    return n_used
+
+
+@lanewise
+def _residuals(log_odds: Any, signed_weights: Any) -> Any:
+    return abs(signed_weights) / (-1 - _odds(log_odds))
+
+
 @kernel(reorder=True)
 def gradients_of(
     tiles: Tiles, columns: np.ndarray, coefs: np.ndarray, is_used: np.ndarray
 ) -> np.ndarray:
     """The gradient of each model in `coefs`, over the folds marked in its row of `is_used`."""
     values, (n_models, size), (lanes, parts) = tiles.values, coefs.shape, widths(tiles.values)
-    z, totals = scratch(size * lanes, values), np.zeros(coefs.size)
-    sums = scratch(coefs.size * parts, values)
+    z, betas = scratch(size * lanes, values), scratch(coefs.size + size, values)
+    sums, totals = scratch(len(betas) * parts, values), np.zeros(coefs.size)
+    places = np.zeros(n_models + 2, np.intp)
+    for model in range(n_models):
+        for j in range(size):
+            betas[model * size + j] = coefs[model, j]
     for fold in range(is_used.shape[1]):
-        for at in range(tiles.starts[fold], tiles.starts[fold + 1], lanes):
+        n_used = _find_models(is_used, fold, size, places)
+        for at in range(tiles.starts[fold], tiles.starts[fold + 1] * (n_used > 0), lanes):
             _gather(values, columns, at, load(tiles.signed_weights, at), z)
-            for model in range(n_models):
-                if is_used[model, fold]:
-                    odds = _odds(_product(z, coefs[model]))
-                    residuals = abs(load(tiles.signed_weights, at)) / (-1.0 - odds)
-                    for j in range(size):
-                        add_to(sums, (model * size + j) * parts, residuals * load(z, j * lanes))
+            for first in range(0, n_used, 3):
+                a, b, c = places[first], places[first + 1], places[first + 2]
+                u = _product(z, betas[a : a + size])
+                v = _product(z, betas[b : b + size])
+                w = _product(z, betas[c : c + size])
+                signed = load(tiles.signed_weights, at)
+                u, v, w = _residuals(u, signed), _residuals(v, signed), _residuals(w, signed)
+                for j in range(size):
+                    x = load(z, j * lanes)
+                    add_to(sums, (a + j) * parts, u * x)
+                    add_to(sums, (b + j) * parts, v * x)
+                    add_to(sums, (c + j) * parts, w * x)
             if (at + lanes) % _ROWS_AT_ONCE == 0:
                 _drain(sums, totals)
     _drain(sums, totals)
