@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['PoolOpener', 'Pool', 'PoolClosedError', 'unpack', 'count_workers', 'Batch', 'open_pool', 'stage']
 
-# %% ../../nbs/source/parallel/02_pool.ipynb #59fd0bc9
+# %% ../../nbs/source/parallel/02_pool.ipynb #55e2fa67
 import multiprocessing
 import numbers
 import os
@@ -18,6 +18,7 @@ from collections import Counter, deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, closing, contextmanager, suppress
 from dataclasses import dataclass, field
+from operator import length_hint
 from typing import Any, Protocol
 
 import joblib
@@ -82,7 +83,7 @@ def count_workers(n_jobs: int | None) -> int:
         return 1
     return int(n_jobs) if n_jobs > 0 else max(1, joblib.cpu_count() + 1 + int(n_jobs))
 
-# %% ../../nbs/source/parallel/02_pool.ipynb #fae0af5f
+# %% ../../nbs/source/parallel/02_pool.ipynb #4e18ecdd
 class _SerialPool:
     n_workers = 1
 
@@ -95,8 +96,8 @@ class _SerialPool:
 
     def run(self, function: TaskFunction, tasks: Iterable[Any]) -> Iterator[tuple[Any, Any]]:
         pending = iter(list(tasks))
-        while finished := self._run_slice(function, pending):
-            yield from finished
+        while length_hint(pending):
+            yield from self._run_slice(function, pending)
 
     def _run_slice(self, function: TaskFunction, pending: Iterator[Any]) -> list[tuple[Any, Any]]:
         # OpenMP and joblib keep their limits for each thread separately.

@@ -164,7 +164,7 @@ class SubsetEvaluator:
             known = self._probabilities.setdefault(subset, rebuilt.take(self.job.blocks.order))
         return known
 
-# %% ../../nbs/source/search/07_evaluator.ipynb #a4919732
+# %% ../../nbs/source/search/07_evaluator.ipynb #6634a8f5
 class MetricScores:
     """The evaluator's answers on one metric."""
 
@@ -181,7 +181,8 @@ class MetricScores:
         self._starts: dict[Subset, tuple[float, list[float]]] = {}
 
     def alone(self, group: Subset) -> float:
-        return self._exact([group])[0]
+        known = self._evaluator.evaluations.results.get(group)
+        return self._read(known[0]) if known else self._exact([group])[0]
 
     def joint(self, pairs: Sequence[tuple[Subset, Subset]]) -> list[float]:
         return self._exact([tuple(sorted(left + right)) for left, right in pairs], self.tick)
