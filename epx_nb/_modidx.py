@@ -171,6 +171,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                        'epx_nb._columns.cells.as_table': ('source/columns/cells.html#as_table', 'epx_nb/_columns/cells.py'),
                                        'epx_nb._columns.cells.columns_in_use': ( 'source/columns/cells.html#columns_in_use',
                                                                                  'epx_nb/_columns/cells.py'),
+                                       'epx_nb._columns.cells.columns_of': ( 'source/columns/cells.html#columns_of',
+                                                                             'epx_nb/_columns/cells.py'),
                                        'epx_nb._columns.cells.each_column': ( 'source/columns/cells.html#each_column',
                                                                               'epx_nb/_columns/cells.py'),
                                        'epx_nb._columns.cells.is_declared_category': ( 'source/columns/cells.html#is_declared_category',

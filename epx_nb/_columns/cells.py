@@ -4,7 +4,8 @@
 
 # %% auto #0
 __all__ = ['Cells', 'as_levels', 'is_missing', 'to_number', 'is_numeric', 'as_numbers', 'are_padded_codes',
-           'is_declared_category', 'as_table', 'position_of', 'columns_in_use', 'as_matrix', 'each_column']
+           'is_declared_category', 'as_table', 'position_of', 'columns_in_use', 'as_matrix', 'columns_of',
+           'each_column']
 
 # %% ../../nbs/source/columns/01_cells.ipynb #014811f7
 import re
@@ -156,7 +157,7 @@ def _dense(table: Any, positions: Sequence[int]) -> np.ndarray:
     narrow = entries.data[kept].astype(float), (entries.row[kept], place[kept])
     return sparse.coo_array(narrow, shape=(table.shape[0], len(wanted))).toarray()
 
-# %% ../../nbs/source/columns/01_cells.ipynb #f99f6e0c
+# %% ../../nbs/source/columns/01_cells.ipynb #eee2c513
 def as_matrix(table: Any, positions: Sequence[int]) -> np.ndarray | None:
     """The columns at the ascending `positions` as floats, if they are all stored as numbers."""
     if is_sparse(table):
@@ -170,7 +171,17 @@ def as_matrix(table: Any, positions: Sequence[int]) -> np.ndarray | None:
     return (table if is_whole else table.iloc[:, positions]).to_numpy(float, na_value=np.nan)
 
 
+def columns_of(matrix: np.ndarray) -> Iterator[np.ndarray]:
+    for first in range(0, matrix.shape[1], 8):
+        columns = (spread := matrix[:, first : first + 8].T)
+        if spread.strides[1] > spread.itemsize:
+            columns = np.empty(spread.shape, spread.dtype)
+            for start in range(0, len(matrix), 2048):
+                columns[:, start : start + 2048] = spread[:, start : start + 2048]
+        yield from columns
+
+
 def each_column(table: Any, positions: Sequence[int]) -> Iterator[Cells]:
     if isinstance(table, pd.DataFrame):
         return (table.iloc[:, position] for position in positions)
-    return iter(as_matrix(table, positions).T)  # type: ignore[union-attr]
+    return columns_of(as_matrix(table, positions))  # type: ignore[arg-type]

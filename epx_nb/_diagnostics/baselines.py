@@ -5,13 +5,14 @@
 # %% auto #0
 __all__ = ['chance_by_block', 'chance_scores', 'BestColumn', 'rank_columns', 'chance_findings', 'few_positive_findings']
 
-# %% ../../nbs/source/diagnostics/04_baselines.ipynb #cecde101
+# %% ../../nbs/source/diagnostics/04_baselines.ipynb #5c9831d1
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from .._columns.cells import columns_of
 from .findings import Finding
 from .._metrics.blocks import Blocks
 from .._metrics.metric import Metric, as_metrics, is_built_in, mean_scores
@@ -35,7 +36,7 @@ def chance_scores(metrics: Sequence[Metric], blocks: Blocks) -> dict[str, float]
         exact |= pd.DataFrame(drawn).mean().to_dict()
     return {metric.name: exact[metric.name] for metric in metrics}
 
-# %% ../../nbs/source/diagnostics/04_baselines.ipynb #dabe854c
+# %% ../../nbs/source/diagnostics/04_baselines.ipynb #97504216
 class BestColumn(NamedTuple):
     place: int  # in the encoded matrix
     sign: int
@@ -49,7 +50,7 @@ class BestColumn(NamedTuple):
 def rank_columns(matrix: np.ndarray, blocks: Blocks) -> tuple[BestColumn, np.ndarray]:
     """The best column, and every column's APR in its better direction."""
     apr, candidates, scores = as_metrics("apr"), [], []
-    for place, values in enumerate(matrix.T):
+    for place, values in enumerate(columns_of(matrix)):
         is_missing = np.isnan(values)
         median = np.median(values[~is_missing]) if 0 < is_missing.mean() < 1 else 0.0
         values = np.where(is_missing, median, values)

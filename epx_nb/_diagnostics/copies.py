@@ -5,21 +5,22 @@
 # %% auto #0
 __all__ = ['find_copies', 'copy_findings']
 
-# %% ../../nbs/source/diagnostics/03_copies.ipynb #ec0575e5
+# %% ../../nbs/source/diagnostics/03_copies.ipynb #51e7a437
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from .._columns.cells import columns_of
 from .findings import Finding
 
-# %% ../../nbs/source/diagnostics/03_copies.ipynb #7bdae2dc
+# %% ../../nbs/source/diagnostics/03_copies.ipynb #79b566e5
 def _quarter_hashes(matrix: np.ndarray) -> np.ndarray:
     n_columns = matrix.shape[1]
     parts = np.zeros((min(4, n_columns), len(matrix)), np.uint64)
     factors: Any = np.random.PCG64(0).random_raw(n_columns) | np.uint64(1)
-    for j in range(n_columns):
-        bits = np.nan_to_num(matrix[:, j] + 0.0, nan=np.inf, posinf=np.inf).view(np.uint64)
+    for j, column in enumerate(columns_of(matrix)):
+        bits = np.nan_to_num(column + 0.0, nan=np.inf, posinf=np.inf).view(np.uint64)
         parts[j * len(parts) // n_columns] += (bits ^ (bits >> np.uint64(32))) * factors[j]
     return parts
 

@@ -270,7 +270,7 @@ def _swaps(then: np.ndarray, now: np.ndarray, n_rows: np.ndarray) -> Iterator[tu
         ):
             yield int(moved[i]), int(moved[j])
 
-# %% ../../nbs/source/diagnostics/06_numbers.ipynb #983b0e1a
+# %% ../../nbs/source/diagnostics/06_numbers.ipynb #2d162213
 @dataclass(frozen=True, eq=False)
 class NumberProfile(Profile):
     quantiles: np.ndarray
@@ -294,8 +294,8 @@ class NumberProfile(Profile):
 
     def leaks(self, columns: list[NumberColumn], training: TrainingTable) -> Iterator[Finding]:
         positive = training.blocks.positive
-        for start in range(0, len(columns), 32):  # a few at a time, to need little memory
-            some, modes = columns[start : start + 32], self.mode[start : start + 32]
+        for start in range(0, len(columns), 8):  # a few at a time, to need little memory
+            some, modes = columns[start : start + 8], self.mode[start : start + 8]
             for column, values, mode in zip(some, _read(some, training.table), modes, strict=True):
                 name = training.name(column.position)
                 found = leak_findings(name, _rules(column, values, mode, training), positive)

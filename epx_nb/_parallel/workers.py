@@ -6,8 +6,9 @@
 __all__ = ['SLICE_SECONDS', 'TaskFunction', 'run_slice', 'name_task', 'Reply', 'failure', 'answer', 'one_thread', 'Worker',
            'started_workers']
 
-# %% ../../nbs/source/parallel/01_workers.ipynb #b0e8629d
+# %% ../../nbs/source/parallel/01_workers.ipynb #ca40090b
 import gc
+import io
 import mmap
 import os
 import pickle
@@ -151,7 +152,7 @@ def one_thread() -> Iterator[None]:
     with threadpool_limits(limits=1), joblib.parallel_config(backend="sequential"):
         yield
 
-# %% ../../nbs/source/parallel/01_workers.ipynb #8183b5f7
+# %% ../../nbs/source/parallel/01_workers.ipynb #04c6718b
 _HEARTBEAT_SECONDS = 1.0
 
 
@@ -172,9 +173,9 @@ def _answer_requests(connection: Connection, job: Any, stored: tuple[str, _Spans
         unloadable = failure(error)
     with one_thread():  # after the job has imported its libraries
         while True:
-            request = connection.recv_bytes()
+            request = io.BytesIO(connection.recv_bytes())
             try:
-                function, tasks = pickle.loads(request)
+                function, tasks = pickle.load(request), pickle.load(request)
                 reply = _dumps(unloadable or answer(function, job, tasks))
             except Exception as error:  # such as a fitted model that cannot be pickled
                 reply = _dumps(failure(error))
@@ -195,7 +196,7 @@ def _serve(*arguments: Any) -> None:
     threading.Thread(target=work, daemon=True).start()
     _exit_with_parent()
 
-# %% ../../nbs/source/parallel/01_workers.ipynb #d24d96bf
+# %% ../../nbs/source/parallel/01_workers.ipynb #ed76f29a
 class Worker:
     """A process that holds the job and runs slices on request."""
 
@@ -208,7 +209,7 @@ class Worker:
 
     def ask(self, function: TaskFunction, tasks: list[Any]) -> Reply | None:
         """Run one slice of the tasks. Returns None if the process has died."""
-        request = cloudpickle.dumps((function, tasks))
+        request = cloudpickle.dumps(function) + _dumps(tasks)  # plain pickle is quicker for many
         try:
             self.connection.send_bytes(request)
             while not self.connection.poll(_HEARTBEAT_SECONDS):

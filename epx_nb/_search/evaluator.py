@@ -164,7 +164,7 @@ class SubsetEvaluator:
             known = self._probabilities.setdefault(subset, rebuilt.take(self.job.blocks.order))
         return known
 
-# %% ../../nbs/source/search/07_evaluator.ipynb #6634a8f5
+# %% ../../nbs/source/search/07_evaluator.ipynb #a758f5a4
 class MetricScores:
     """The evaluator's answers on one metric."""
 
@@ -178,6 +178,7 @@ class MetricScores:
         self.tick: Callable[..., Any] = int  # progress: called for each pair looked at
         self._evaluator, self._metric, self._is_counted = evaluator, metric, is_counted(metric)
         self._held: dict[Subset, np.ndarray] = {}
+        self._total = np.empty(len(evaluator.job.blocks.order))  # reused, since new memory is slow
         self._starts: dict[Subset, tuple[float, list[float]]] = {}
 
     def alone(self, group: Subset) -> float:
@@ -235,7 +236,7 @@ class MetricScores:
             is_apart = set(group).isdisjoint
             self._held = {old: held for old, held in self._held.items() if is_apart(old)}
             self._held[group] = evaluator.arranged(group)
-        total = self._held[left] + self._held[right]
+        total = np.add(self._held[left], self._held[right], out=self._total)
         try:
             if self._is_counted:
                 scores = counted_means(total, blocks)
