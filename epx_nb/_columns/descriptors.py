@@ -6,7 +6,8 @@
 __all__ = ['INSTALL', 'PARENT_RULES', 'N_MACCS', 'import_rdkit', 'is_large', 'suits_avalon', 'is_enormous', 'parent_of',
            'scaffold_of', 'Recipe', 'Description', 'descriptions', 'as_frame']
 
-# %% ../../nbs/source/columns/molecules/01_descriptors.ipynb #00163326
+# %% ../../nbs/source/columns/molecules/01_descriptors.ipynb #58a208c8
+import re
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, partial
@@ -31,7 +32,7 @@ def import_rdkit() -> Any:
         ) from error
     return rdkit
 
-# %% ../../nbs/source/columns/molecules/01_descriptors.ipynb #53dbf1da
+# %% ../../nbs/source/columns/molecules/01_descriptors.ipynb #2bb463e5
 _MAX_LETTERS = 20_000
 PARENT_RULES = 2
 
@@ -68,7 +69,7 @@ def _largest_fragment(molecule: Any, rules: int) -> Any:
 
 def _uncharged(molecule: Any) -> str:
     chem = import_rdkit().Chem
-    if "+" in (smiles := chem.MolToSmiles(molecule)) or "-" in smiles:
+    if re.search(r"\[[^]]*[+-]", smiles := chem.MolToSmiles(molecule)):  # an atom has a charge
         return chem.MolToSmiles(chem.MolStandardize.rdMolStandardize.Uncharger().uncharge(molecule))
     return smiles
 

@@ -127,10 +127,13 @@ class Vote(Forest):
     def fits(self, width: int) -> bool:
         return super().fits(width) and len(self.roots) > 0
 
-# %% ../../nbs/source/ranker/07_trees.ipynb #364f5991
+# %% ../../nbs/source/ranker/07_trees.ipynb #45e91e28
 def _in_single(table: np.ndarray) -> tuple[np.ndarray, dict[int, np.ndarray]]:
     """The table for scikit-learn, and the distinct values of the columns that became ranks."""
-    single, ordered = table.astype(np.float32), np.sort(table[:: 1 + len(table) // 2000], axis=0)
+    single, ordered = (
+        table.astype(np.float32, "F"),
+        np.sort(table[:: 1 + len(table) // 2000], axis=0),
+    )
     n_double, n_single = (
         (np.diff(each, axis=0) > 0).sum(axis=0) for each in (ordered, ordered.astype(np.float32))
     )
@@ -151,7 +154,7 @@ def _in_double(vote: Vote, ranked: dict[int, np.ndarray]) -> Vote:
         value[own] = distinct[vote.value[own].astype(int)]
     return replace(vote, value=value)
 
-# %% ../../nbs/source/ranker/07_trees.ipynb #9f341cd2
+# %% ../../nbs/source/ranker/07_trees.ipynb #3ae99619
 def _draw_rows(targets: Targets, rng: np.random.Generator, n_trees: int, ratio: int) -> np.ndarray:
     """The positions of the rows to learn from, as (trees, rows)."""
     positives, negatives = np.flatnonzero(targets.positive), np.flatnonzero(~targets.positive)
@@ -167,15 +170,15 @@ def _grow(
     from sklearn import config_context
 
     trees, cuts, (single, ranked) = [], np.random.RandomState(seed), _in_single(table)
-    is_incomplete = np.isnan(single).any(axis=1)
+    is_incomplete, label = np.isnan(single).any(axis=1), targets.positive.astype(float)
     for draws in _draw_rows(targets, np.random.default_rng(seed), n_trees, ratio):
-        rows, n_draws = np.unique(draws, return_counts=True)
-        label = targets.positive[rows].astype(float)
-        weight = np.where(label, ratio, 1.0) * n_draws
+        weight = np.where(label, ratio, 1.0) * np.bincount(draws, minlength=len(label))
         tree = kind(max_features="sqrt", random_state=cuts)
-        has_missing = bool(is_incomplete[rows].any())  # only the check of the input finds them
+        has_missing = bool(is_incomplete[draws].any())  # only the check of the input finds them
+        rows = weight > 0 if has_missing else slice(None)  # that check reads every row it is given
         with config_context(skip_parameter_validation=True):  # checks take longer than a tree
-            trees.append(tree.fit(single[rows], label, weight, check_input=has_missing).tree_)
+            tree.fit(single[rows], label[rows], weight[rows], check_input=has_missing)
+        trees.append(tree.tree_)
     return _in_double(Vote.of_trees(trees), ranked)
 
 
