@@ -127,13 +127,11 @@ class Vote(Forest):
     def fits(self, width: int) -> bool:
         return super().fits(width) and len(self.roots) > 0
 
-# %% ../../nbs/source/ranker/07_trees.ipynb #45e91e28
+# %% ../../nbs/source/ranker/07_trees.ipynb #8d6c352a
 def _in_single(table: np.ndarray) -> tuple[np.ndarray, dict[int, np.ndarray]]:
     """The table for scikit-learn, and the distinct values of the columns that became ranks."""
-    single, ordered = (
-        table.astype(np.float32, "F"),
-        np.sort(table[:: 1 + len(table) // 2000], axis=0),
-    )
+    single = table.astype(np.float32, "F")
+    ordered = np.sort(table[:: 1 + len(table) // 2000], axis=0)
     n_double, n_single = (
         (np.diff(each, axis=0) > 0).sum(axis=0) for each in (ordered, ordered.astype(np.float32))
     )

@@ -201,7 +201,7 @@ def quasi_newton(
             break
     return [fold for fold, state in enumerate(states.tolist()) if state != _CONVERGED]
 
-# %% ../../nbs/source/solver/07_cross_validation.ipynb #2cdce833
+# %% ../../nbs/source/solver/07_cross_validation.ipynb #2d27b4aa
 _SAMPLE_TOLERANCE, _SAMPLE_PASSES = 1e-3, 4
 
 
@@ -214,12 +214,15 @@ def improved(problem: Regression, start: np.ndarray, subsample: Tiles | None) ->
 
 
 def approach(
-    problem: Regression, start: np.ndarray, subsample: Tiles | None
+    problem: Regression,
+    start: np.ndarray,
+    subsample: Tiles | None,
+    tolerance: float = START_TOLERANCE,
 ) -> tuple[np.ndarray, Derivatives, FoldModels | None]:
     """A rough fit of all the rows, the derivatives there, and the models on their way from it."""
     start = improved(problem, start, subsample)
     stand_in = subsample if is_long(problem.tiles) else None
-    start, true = leave_each_out(problem, start, np.inf if stand_in else START_TOLERANCE)
+    start, true = leave_each_out(problem, start, np.inf if stand_in else tolerance)
     models = first_steps(problem, start, true)
     if models and stand_in:
         sample = Regression(stand_in, problem.columns, problem.ridge)
@@ -229,8 +232,8 @@ def approach(
         models.steps.fill(0)
     return start, true, models
 
-# %% ../../nbs/source/solver/07_cross_validation.ipynb #fed403bf
-_SINGLE_TOLERANCE, _MAX_PASSES = 1e-5, 12
+# %% ../../nbs/source/solver/07_cross_validation.ipynb #57ec6520
+_SINGLE_TOLERANCE, _CLOSE_TOLERANCE, _MAX_PASSES = 1e-5, 1e-6, 12
 
 
 def fit_folds(
@@ -242,7 +245,9 @@ def fit_folds(
     """For each fold, the coefficients that fit all the others."""
     (tiles, columns, ridge), is_used = problem, training_folds(problem.tiles.n_folds)
     quick = Regression(single or tiles, columns, ridge)
-    start, _, models = approach(quick, start, subsample)
+    start, _, models = approach(
+        quick, start, subsample, START_TOLERANCE if single else _CLOSE_TOLERANCE
+    )
     if models is None:
         return fit_folds(problem, start) if single else fit_each_fold(problem, start)
     starts = [start] * len(is_used)
