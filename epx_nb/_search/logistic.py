@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['LogisticLearner', 'NestedLogisticLearner']
 
-# %% ../../nbs/source/search/03_logistic.ipynb #de070d5b
+# %% ../../nbs/source/search/03_logistic.ipynb #6a9215d2
 from collections.abc import Sequence
 
 import numpy as np
@@ -21,7 +21,7 @@ from epx_nb._solver.cross_validation import (
     solve,
     training_folds,
 )
-from .._solver.newton import Regression, all_folds, is_wide, null_model
+from .._solver.newton import Regression, all_folds, is_wide, newton, null_model
 from .._solver.subsample import choose_subsample
 from .._solver.sums import out_of_fold_probabilities
 from .._solver.tiles import Subset, collapse, find_levels, standardised_tiles
@@ -96,7 +96,7 @@ class LogisticLearner:
         bounds.few_valued = self.few_valued
         return bounds
 
-# %% ../../nbs/source/search/03_logistic.ipynb #650e1aeb
+# %% ../../nbs/source/search/03_logistic.ipynb #20a36fb0
 class NestedLogisticLearner(LogisticLearner):
     """A `LogisticLearner` whose folds are trained on their own versions of some columns."""
 
@@ -125,6 +125,9 @@ class NestedLogisticLearner(LogisticLearner):
             own = np.array(
                 [self.versions[j][fold] if j in self.versions else j for j in subset], np.intp
             )
+            if not self.is_small and not is_wide(subset):
+                single = Regression(self.single_tiles, own, self.ridge)
+                coef = newton(single, coef, is_used, tolerance=1e-3).coef
             coef = solve(Regression(self.tiles, own, self.ridge), coef, is_used)
             slopes = coef[1:] / scale[own]
             coefs[fold] = np.r_[
