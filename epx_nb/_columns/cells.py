@@ -157,7 +157,7 @@ def _dense(table: Any, positions: Sequence[int]) -> np.ndarray:
     narrow = entries.data[kept].astype(float), (entries.row[kept], place[kept])
     return sparse.coo_array(narrow, shape=(table.shape[0], len(wanted))).toarray()
 
-# %% ../../nbs/source/columns/01_cells.ipynb #eee2c513
+# %% ../../nbs/source/columns/01_cells.ipynb #d5f2df96
 def as_matrix(table: Any, positions: Sequence[int]) -> np.ndarray | None:
     """The columns at the ascending `positions` as floats, if they are all stored as numbers."""
     if is_sparse(table):
@@ -171,13 +171,18 @@ def as_matrix(table: Any, positions: Sequence[int]) -> np.ndarray | None:
     return (table if is_whole else table.iloc[:, positions]).to_numpy(float, na_value=np.nan)
 
 
+_COLUMNS_AT_ONCE, _ROWS_AT_ONCE = 8, 2048  # a piece that fits in the processor's cache
+
+
 def columns_of(matrix: np.ndarray) -> Iterator[np.ndarray]:
-    for first in range(0, matrix.shape[1], 8):
-        columns = (spread := matrix[:, first : first + 8].T)
-        if spread.strides[1] > spread.itemsize:
-            columns = np.empty(spread.shape, spread.dtype)
-            for start in range(0, len(matrix), 2048):
-                columns[:, start : start + 2048] = spread[:, start : start + 2048]
+    """Each column in turn, with its values side by side in memory."""
+    for first in range(0, matrix.shape[1], _COLUMNS_AT_ONCE):
+        columns = view = matrix[:, first : first + _COLUMNS_AT_ONCE].T
+        if view.strides[1] > view.itemsize:
+            columns = np.empty(view.shape, view.dtype)
+            for start in range(0, len(matrix), _ROWS_AT_ONCE):
+                rows = slice(start, start + _ROWS_AT_ONCE)
+                columns[:, rows] = view[:, rows]
         yield from columns
 
 

@@ -96,7 +96,10 @@ class LogisticLearner:
         bounds.few_valued = self.few_valued
         return bounds
 
-# %% ../../nbs/source/search/03_logistic.ipynb #20a36fb0
+# %% ../../nbs/source/search/03_logistic.ipynb #9c2def40
+_ROUGH_TOLERANCE = 1e-3  # double precision finishes the fit
+
+
 class NestedLogisticLearner(LogisticLearner):
     """A `LogisticLearner` whose folds are trained on their own versions of some columns."""
 
@@ -127,7 +130,7 @@ class NestedLogisticLearner(LogisticLearner):
             )
             if not self.is_small and not is_wide(subset):
                 single = Regression(self.single_tiles, own, self.ridge)
-                coef = newton(single, coef, is_used, tolerance=1e-3).coef
+                coef = newton(single, coef, is_used, _ROUGH_TOLERANCE).coef
             coef = solve(Regression(self.tiles, own, self.ridge), coef, is_used)
             slopes = coef[1:] / scale[own]
             coefs[fold] = np.r_[

@@ -82,14 +82,14 @@ def tight_estimate(
     fixed = _SINGLE_MARGIN + _norms(models.steps, true.hessians)
     return Estimate(models.coefs, models.steps, models.steps, fixed, 0 * fixed, 1.0)
 
-# %% ../../nbs/source/solver/08_bounds.ipynb #7ec80f15
+# %% ../../nbs/source/solver/08_bounds.ipynb #3d682f43
 _LOOSE_FACTOR = 0.5
 _NO_HESSIANS = np.zeros((0, 0, 0))
 
 
 def loose_estimate(sample: Regression, start: np.ndarray, rows: Tiles) -> Estimate | None:
     start, (sampled, hessians) = leave_each_out(sample, start, START_TOLERANCE)
-    sums = expand(rows, sample.columns, start, all_folds(rows.n_folds), True)
+    sums = expand(rows, sample.columns, start, all_folds(rows.n_folds), gradient_only=True)
     true = sums[-1, 1:] - sums[:-1, 1:]
     if (models := first_steps(sample, start, Derivatives(true, hessians))) is None:
         return None

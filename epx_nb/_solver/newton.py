@@ -100,7 +100,7 @@ def _lengthen(
         is_longer |= n_steps > 1
     return is_longer
 
-# %% ../../nbs/source/solver/05_newton.ipynb #2b93f53c
+# %% ../../nbs/source/solver/05_newton.ipynb #73f9a7db
 MAX_NEWTON_STEPS = 300
 
 
@@ -117,9 +117,8 @@ def _newton(
         for j in range(size):
             trial[j] = coef[j] + (fraction + is_long * extra[j]) * step[j]
             penalty += ridge * trial[j] * trial[j] / 2 if j else 0.0
-        sums = expand(
-            tiles, columns, trial, is_used, np.bool_(False)
-        )  # a literal would be recompiled
+        gradient_only = np.bool_(False)  # with a plain False, numba would compile `expand` again
+        sums = expand(tiles, columns, trial, is_used, gradient_only)
         trial_loss = sums[-1, 0] + penalty
         if n_steps == 0 or trial_loss <= loss * (1 + 1e-8 + 6 * rounding):
             kept, loss, fraction = sums, trial_loss, 4 * fraction if fraction < 0.25 else 1.0
